@@ -1,0 +1,133 @@
+//! Multipart bodies (RFC 2046 5.1).
+
+use bytes::Bytes;
+use memchr::memmem;
+
+use crate::BodyError;
+
+/// The most parts in one message, nested multiparts included.
+pub const MAX_PARTS: usize = 16;
+
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct Part {
+    pub content_type: String,
+    pub disposition: Option<String>,
+    pub content: Bytes,
+}
+
+impl Part {
+    pub fn new(content_type: &str, content: impl Into<Bytes>) -> Self {
+        Self { content_type: content_type.into(), disposition: None, content: content.into() }
+    }
+
+    fn media_type(&self) -> &str {
+        self.content_type.split(';').next().unwrap_or_default().trim()
+    }
+
+    /// Whether the part has this type. Some peers leave `+xml` off.
+    pub fn is(&self, media_type: &str) -> bool {
+        let own = self.media_type();
+        own.eq_ignore_ascii_case(media_type)
+            || own.eq_ignore_ascii_case(media_type.trim_end_matches("+xml"))
+    }
+
+    fn is_multipart(&self) -> bool {
+        self.media_type().get(..10).is_some_and(|start| start.eq_ignore_ascii_case("multipart/"))
+    }
+
+    fn boundary(&self) -> Option<&str> {
+        let mut params = self.content_type.split(';').filter_map(|param| param.split_once('='));
+        let (_, value) = params.find(|(name, _)| name.trim().eq_ignore_ascii_case("boundary"))?;
+        Some(value.trim().trim_matches('"')).filter(|boundary| !boundary.is_empty())
+    }
+
+    /// Reads the headers and content between two boundaries.
+    fn read(bytes: Bytes) -> Self {
+        let mut headers: Vec<String> = Vec::new();
+        let mut start = 0;
+        for line in bytes.split_inclusive(|&byte| byte == b'\n') {
+            start += line.len();
+            let text = String::from_utf8_lossy(line.trim_ascii());
+            match headers.last_mut() {
+                _ if text.is_empty() => break,
+                Some(last) if line[0].is_ascii_whitespace() => last.extend([" ", &text]),
+                _ => headers.push(text.into_owned()),
+            }
+        }
+        let header = |wanted: &str| {
+            let mut fields = headers.iter().filter_map(|line| line.split_once(':'));
+            let (_, value) = fields.find(|(name, _)| name.trim().eq_ignore_ascii_case(wanted))?;
+            Some(value.trim().to_owned())
+        };
+        Self {
+            content_type: header("Content-Type").or(header("c")).unwrap_or("text/plain".into()),
+            disposition: header("Content-Disposition"),
+            content: bytes.slice(start..),
+        }
+    }
+}
+
+/// The parts that are not themselves multipart, in order.
+pub(crate) fn flatten(whole: Part) -> Result<Vec<Part>, BodyError> {
+    let (mut leaves, mut pending, mut room) = (Vec::new(), vec![whole], MAX_PARTS);
+    while let Some(part) = pending.pop() {
+        if part.is_multipart() {
+            let inner = split(&part.content, part.boundary().ok_or(BodyError::NoBoundary)?)?;
+            room = room.checked_sub(inner.len()).ok_or(BodyError::TooManyParts)?;
+            pending.extend(inner.into_iter().rev().map(Part::read));
+        } else {
+            leaves.push(part);
+        }
+    }
+    Ok(leaves)
+}
+
+/// A body that lacks its closing boundary ends where the message ends.
+fn split(body: &Bytes, boundary: &str) -> Result<Vec<Bytes>, BodyError> {
+    let delimiter = format!("--{boundary}");
+    let (mut parts, mut start) = (Vec::new(), None);
+    for at in memmem::find_iter(body, &delimiter).filter(|&at| at == 0 || body[at - 1] == b'\n') {
+        let after = at + delimiter.len();
+        let end = memchr::memchr(b'\n', &body[after..]).map_or(body.len(), |n| after + n + 1);
+        let rest = body[after..end].trim_ascii();
+        if !rest.is_empty() && rest != b"--" {
+            continue;
+        }
+        if let Some(start) = start {
+            // The line end before a boundary belongs to the boundary.
+            let part: &[u8] = &body[start..at];
+            let part = part.strip_suffix(b"\r\n").or(part.strip_suffix(b"\n")).unwrap_or(part);
+            parts.push(body.slice_ref(part));
+        }
+        if rest == b"--" {
+            return Ok(parts);
+        }
+        start = Some(end);
+    }
+    let last = body.slice(start.ok_or(BodyError::BoundaryNotFound)?..);
+    parts.extend(Some(last).filter(|last| !last.trim_ascii().is_empty()));
+    Ok(parts)
+}
+
+/// The boundary needs no quotes, which one real client cannot read, and occurs in no part.
+pub(crate) fn join(parts: &[Part]) -> Part {
+    let mut boundary = String::from("part-boundary");
+    let mut salt = 0_u64;
+    while parts.iter().any(|part| memmem::find(&part.content, boundary.as_bytes()).is_some()) {
+        salt += 1;
+        boundary = format!("part-{salt}-boundary");
+    }
+    let mut body = Vec::new();
+    for part in parts {
+        body.extend(format!("--{boundary}\r\n").bytes());
+        let disposition = part.disposition.as_ref().map(|value| ("Content-Disposition", value));
+        for (name, value) in [("Content-Type", &part.content_type)].into_iter().chain(disposition) {
+            body.extend(format!("{name}: {}\r\n", value.replace(['\r', '\n'], " ")).bytes());
+        }
+        body.extend(b"\r\n");
+        body.extend(&part.content);
+        body.extend(b"\r\n");
+    }
+    body.extend(format!("--{boundary}--\r\n").bytes());
+    Part::new(&format!("multipart/mixed;boundary={boundary}"), body)
+}

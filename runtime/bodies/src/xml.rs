@@ -1,0 +1,194 @@
+//! A small XML tree, read with limits and written with every text escaped.
+
+use std::borrow::Cow;
+
+use encoding_rs::{Encoding, UTF_8};
+use quick_xml::events::{BytesStart, Event};
+use quick_xml::name::ResolveResult;
+use quick_xml::{NsReader, Reader, XmlVersion, escape};
+
+use crate::BodyError;
+
+/// How deep elements may nest.
+pub const MAX_DEPTH: usize = 32;
+
+/// An `xs:boolean`, in any letter case.
+pub fn boolean(text: &str) -> Option<bool> {
+    match text.trim().to_ascii_lowercase().as_str() {
+        "true" | "1" => Some(true),
+        "false" | "0" => Some(false),
+        _ => None,
+    }
+}
+
+/// Attributes in a namespace are not kept.
+#[derive(Debug, Clone, Default, PartialEq, Eq)]
+pub(crate) struct Element {
+    pub(crate) name: String,
+    /// Set if the element is in a namespace other than the root's.
+    pub(crate) foreign: Option<String>,
+    pub(crate) attributes: Vec<(String, String)>,
+    pub(crate) text: String,
+    pub(crate) children: Vec<Element>,
+}
+
+fn malformed(error: impl ToString) -> BodyError {
+    BodyError::Xml(error.to_string())
+}
+
+/// By the byte order mark, or else the declaration, or else as UTF-8.
+fn decode(bytes: &[u8]) -> Result<Cow<'_, str>, BodyError> {
+    let declared = || match Reader::from_reader(bytes.trim_ascii_start()).read_event() {
+        Ok(Event::Decl(declaration)) => {
+            Encoding::for_label(declaration.encoding()?.ok()?.as_bytes())
+                .filter(|encoding| encoding.is_ascii_compatible())
+        }
+        _ => None,
+    };
+    let encoding = if bytes.is_ascii() { UTF_8 } else { declared().unwrap_or(UTF_8) };
+    match encoding.decode(bytes) {
+        (text, _, false) => Ok(text),
+        (_, encoding, true) => Err(malformed(format!("not valid {}", encoding.name()))),
+    }
+}
+
+impl Element {
+    pub(crate) fn new(name: &str) -> Self {
+        Self { name: name.into(), ..Self::default() }
+    }
+
+    pub(crate) fn with_text(self, text: &str) -> Self {
+        Self { text: text.into(), ..self }
+    }
+
+    pub(crate) fn with_attribute(mut self, name: &str, value: &str) -> Self {
+        self.attributes.push((name.into(), value.into()));
+        self
+    }
+
+    pub(crate) fn with_children(mut self, children: impl IntoIterator<Item = Self>) -> Self {
+        self.children.extend(children);
+        self
+    }
+
+    pub(crate) fn is(&self, name: &str) -> bool {
+        self.name == name && self.foreign.is_none()
+    }
+
+    pub(crate) fn child(&self, name: &str) -> Option<&Self> {
+        self.children.iter().find(|child| child.is(name))
+    }
+
+    pub(crate) fn attribute(&self, name: &str) -> Option<&str> {
+        self.attributes.iter().find(|(found, _)| found == name).map(|(_, value)| value.as_str())
+    }
+
+    /// Reads a document whose root must be called `root`, in any namespace or none.
+    pub(crate) fn parse(bytes: &[u8], root: &'static str) -> Result<Self, BodyError> {
+        let text = decode(bytes)?;
+        let mut reader = NsReader::from_str(text.trim());
+        reader.config_mut().expand_empty_elements = true;
+        let (mut open, mut done) = (Vec::<Self>::new(), None);
+        let mut home = None;
+        loop {
+            let (namespace, event) = reader.read_resolved_event().map_err(malformed)?;
+            let text = match event {
+                Event::Start(_) if done.is_some() => return Err(malformed("two root elements")),
+                Event::Start(_) if open.len() == MAX_DEPTH => return Err(BodyError::TooDeep),
+                Event::Start(start) => {
+                    let namespace = match namespace {
+                        ResolveResult::Bound(namespace) => namespace.0,
+                        _ => "",
+                    };
+                    let home: &String = home.get_or_insert_with(|| namespace.to_owned());
+                    let foreign = !namespace.is_empty() && namespace != home;
+                    open.push(Self::open(&start, foreign.then_some(namespace))?);
+                    continue;
+                }
+                Event::End(_) => {
+                    let mut closed = open.pop().ok_or_else(|| malformed("a stray end tag"))?;
+                    closed.text = closed.text.trim().to_owned();
+                    match open.last_mut() {
+                        Some(parent) => parent.children.push(closed),
+                        None => done = Some(closed),
+                    }
+                    continue;
+                }
+                Event::Text(text) => text.xml10_content(),
+                Event::CData(text) => text.xml10_content(),
+                Event::GeneralRef(name) => match name.resolve_char_ref().map_err(malformed)? {
+                    Some(character) => character.to_string().into(),
+                    None => escape::resolve_xml_entity(&name)
+                        .ok_or_else(|| malformed("an entity that XML does not define"))?
+                        .into(),
+                },
+                Event::DocType(_) => return Err(BodyError::Dtd),
+                Event::Eof => break,
+                _ => continue,
+            };
+            if let Some(element) = open.last_mut() {
+                element.text.push_str(&text);
+            }
+        }
+        let document = done.ok_or_else(|| malformed("no complete root element"))?;
+        if document.name == root { Ok(document) } else { Err(BodyError::WrongRoot(root)) }
+    }
+
+    fn open(start: &BytesStart<'_>, foreign: Option<&str>) -> Result<Self, BodyError> {
+        let mut element = Self::new(checked_name(start.local_name().into_inner())?);
+        element.foreign = foreign.map(str::to_owned);
+        for attribute in start.attributes() {
+            let attribute = attribute.map_err(malformed)?;
+            if attribute.key.prefix().is_none() && attribute.key.0 != "xmlns" {
+                let value = attribute.normalized_value(XmlVersion::Implicit1_0).map_err(malformed)?;
+                element = element.with_attribute(checked_name(attribute.key.0)?, &value);
+            }
+        }
+        Ok(element)
+    }
+
+    /// The document with this element as its root, in `namespace`.
+    pub(crate) fn to_document(&self, namespace: &str) -> String {
+        let mut out = String::from("<?xml version=\"1.0\" encoding=\"UTF-8\"?>\r\n");
+        self.write(&mut out, namespace, "");
+        out
+    }
+
+    fn write(&self, out: &mut String, home: &str, inherited: &str) {
+        let namespace = self.foreign.as_deref().unwrap_or(home);
+        out.extend(["<", &self.name]);
+        if namespace != inherited {
+            out.extend([" xmlns=\"", &escaped(namespace), "\""]);
+        }
+        for (name, value) in &self.attributes {
+            out.extend([" ", name, "=\"", &escaped(value), "\""]);
+        }
+        if self.text.is_empty() && self.children.is_empty() {
+            return out.push_str("/>");
+        }
+        out.extend([">", &escaped(&self.text)]);
+        for child in &self.children {
+            child.write(out, home, namespace);
+        }
+        out.extend(["</", &self.name, ">"]);
+    }
+}
+
+/// quick-xml takes nearly anything as a name, and names are written out again.
+fn checked_name(name: &str) -> Result<&str, BodyError> {
+    let letter = |c: char| c.is_ascii_alphabetic() || c == '_' || c >= 'À' && c.is_alphabetic();
+    let legal = name.starts_with(letter)
+        && name.chars().all(|c| letter(c) || c.is_ascii_digit() || matches!(c, '-' | '.'));
+    if legal { Ok(name) } else { Err(malformed("an illegal name")) }
+}
+
+/// Characters that XML cannot hold at all become U+FFFD.
+fn escaped(text: &str) -> Cow<'_, str> {
+    let illegal =
+        |c| matches!(c, '\0'..='\x08' | '\x0b' | '\x0c' | '\x0e'..='\x1f' | '\u{fffe}' | '\u{ffff}');
+    if text.contains(illegal) {
+        escape::escape(text.replace(illegal, "\u{fffd}"))
+    } else {
+        escape::escape(text)
+    }
+}

@@ -1,0 +1,253 @@
+//! A user agent's transactions and dialogs, as one state machine.
+
+mod client;
+mod dialog;
+mod inbound;
+mod outbound;
+mod reliable;
+mod server;
+mod session_timer;
+
+use std::borrow::Cow;
+use std::collections::{HashMap, HashSet, VecDeque};
+use std::rc::Rc;
+use std::time::{Duration, Instant};
+
+use bytes::Bytes;
+use rand::RngExt;
+use rand::rngs::StdRng;
+use slotmap::SlotMap;
+
+use self::client::Client;
+use self::dialog::Dialog;
+use self::server::Server;
+use crate::deadlines::Deadlines;
+use crate::message::{Message, Request, Response};
+use crate::routing::{Flow, Routing, Transport};
+
+/// The round-trip estimate (RFC 3261 17.1.1.1).
+const T1: Duration = Duration::from_millis(500);
+/// The longest interval between repeats of a non-INVITE request or a final response.
+const T2: Duration = Duration::from_secs(4);
+/// The longest that a message stays in the network.
+const T4: Duration = Duration::from_secs(5);
+/// 64*T1: timers B, D, F, H and J of RFC 3261, L and M of RFC 6026.
+const TIMEOUT: Duration = Duration::from_secs(32);
+
+/// The value of our Allow header.
+pub const ALLOW: &str = "INVITE, ACK, CANCEL, BYE, PRACK, UPDATE, INFO, MESSAGE, OPTIONS, SUBSCRIBE";
+
+slotmap::new_key_type! {
+    /// A request that we received, for as long as its transaction lives.
+    pub struct ServerId;
+    /// An INVITE dialog, early or confirmed.
+    pub struct DialogId;
+    struct ClientId;
+}
+
+/// A request that we were asked to send. It stays the same over retries after 422 and 491.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+pub struct RequestId(u64);
+
+/// A request, and where it came from.
+#[derive(Debug)]
+pub struct Received {
+    pub request: Request,
+    pub flow: Flow,
+}
+
+#[derive(Debug)]
+pub struct Transmit {
+    pub flow: Flow,
+    pub bytes: Bytes,
+}
+
+#[derive(Debug)]
+pub enum Event {
+    /// A new request, which needs a final response through [`Endpoint::respond`].
+    Request { id: ServerId, received: Rc<Received>, dialog: Option<DialogId> },
+    /// The PRACK for a reliable response to `invite`. It needs a response too.
+    Prack { id: ServerId, received: Rc<Received>, invite: ServerId },
+    /// The ACK for our 2xx to `invite`, or `None` if it will never come.
+    Ack { invite: ServerId, ack: Option<Request> },
+    /// The endpoint gave a request its final response by itself.
+    Settled { id: Option<ServerId>, received: Rc<Received>, status: u16, cause: Cow<'static, str> },
+    /// Each request that we send gets exactly one final response. A timeout shows as 408, a
+    /// transport failure as 503, and a dialog that ended first as 481.
+    Response { id: RequestId, response: Response },
+    /// Comes once for each dialog. Nothing more can be sent in it.
+    DialogEnded { dialog: DialogId, cause: &'static str },
+    /// A message that could be neither used nor answered.
+    Dropped { flow: Flow, cause: Cow<'static, str> },
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+enum Timer {
+    ServerRepeat(ServerId),
+    ServerEnd(ServerId),
+    ClientRepeat(ClientId),
+    ClientEnd(ClientId),
+    /// A request that met glare may be tried again.
+    Retry(DialogId),
+    Session(DialogId),
+}
+
+pub struct Endpoint {
+    routing: Routing,
+    /// Our name in Warning headers.
+    agent: String,
+    now: Instant,
+    random: StdRng,
+    servers: SlotMap<ServerId, Server>,
+    servers_by_key: HashMap<Rc<str>, ServerId>,
+    clients: SlotMap<ClientId, Client>,
+    /// By branch, and by whether it is a CANCEL, which shares its INVITE's branch.
+    clients_by_key: HashMap<(u64, bool), ClientId>,
+    dialogs: SlotMap<DialogId, Dialog>,
+    dialogs_by_tag: HashMap<Token, DialogId>,
+    connections: HashSet<Flow>,
+    deadlines: Deadlines<Timer>,
+    requests_sent: u64,
+    transmits: VecDeque<Transmit>,
+    events: VecDeque<Event>,
+}
+
+/// A random tag or branch of ours.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+struct Token(u64);
+
+impl Token {
+    fn parse(text: &str) -> Option<Self> {
+        u64::from_str_radix(text, 16).ok().filter(|_| text.len() == 16).map(Self)
+    }
+}
+
+impl std::fmt::Display for Token {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        write!(f, "{:016x}", self.0)
+    }
+}
+
+impl Endpoint {
+    /// `agent` is our host name; `random` makes tags, branches and back-off times.
+    pub fn new(routing: Routing, agent: String, now: Instant, random: StdRng) -> Self {
+        Self {
+            routing,
+            agent,
+            now,
+            random,
+            servers: SlotMap::default(),
+            servers_by_key: HashMap::new(),
+            clients: SlotMap::default(),
+            clients_by_key: HashMap::new(),
+            dialogs: SlotMap::default(),
+            dialogs_by_tag: HashMap::new(),
+            connections: HashSet::new(),
+            deadlines: Deadlines::default(),
+            requests_sent: 0,
+            transmits: VecDeque::new(),
+            events: VecDeque::new(),
+        }
+    }
+
+    /// Takes one datagram, or one frame of a stream.
+    pub fn handle_message(&mut self, now: Instant, flow: Flow, bytes: Bytes) {
+        self.now = now;
+        if bytes.trim_ascii().is_empty() {
+            return;
+        }
+        if flow.transport == Transport::Tcp {
+            self.connections.insert(flow);
+        }
+        let trusted = self.routing.trusts(flow.remote.ip());
+        let stranger = "not a configured peer";
+        match Message::parse(bytes) {
+            Ok(Message::Request(request)) if trusted => self.receive_request(request, flow),
+            Ok(Message::Response(response)) if trusted => self.receive_response(response, flow),
+            Ok(Message::Request(request)) => self.refuse(request, flow, 403, stranger.into()),
+            Err(malformed) if trusted => {
+                let (status, cause) = (malformed.error.status(), malformed.to_string().into());
+                match malformed.request {
+                    Some(request) => self.refuse(*request, flow, status, cause),
+                    None => self.drop_message(flow, cause),
+                }
+            }
+            Ok(Message::Response(_)) | Err(_) => self.drop_message(flow, stranger.into()),
+        }
+    }
+
+    /// Sets the time, and acts on every timer that is due.
+    pub fn handle_timeout(&mut self, now: Instant) {
+        self.now = now;
+        while let Some(timer) = self.deadlines.pop_due(now) {
+            match timer {
+                Timer::ServerRepeat(id) => self.repeat_response(id),
+                Timer::ServerEnd(id) => self.expire_server(id),
+                Timer::ClientRepeat(id) => self.repeat_request(id),
+                Timer::ClientEnd(id) => self.expire_client(id),
+                Timer::Retry(id) => self.send_waiting(id),
+                Timer::Session(id) => self.expire_session_timer(id),
+            }
+        }
+    }
+
+    /// A connection has closed. Its transactions go on: the peer may answer on a new one.
+    pub fn handle_closed(&mut self, flow: Flow) {
+        self.connections.remove(&flow);
+    }
+
+    /// Nothing can be sent on `flow`, so the requests that wait on it fail (RFC 3261 17.1.4).
+    pub fn handle_unreachable(&mut self, now: Instant, flow: Flow) {
+        self.now = now;
+        self.connections.remove(&flow);
+        let stuck = self.clients.iter().filter(|(_, client)| client.waits_on(flow));
+        for id in stuck.map(|(id, _)| id).collect::<Vec<_>>() {
+            self.fail_client(id, 503);
+        }
+    }
+
+    pub fn poll_transmit(&mut self) -> Option<Transmit> {
+        self.transmits.pop_front()
+    }
+
+    pub fn poll_event(&mut self) -> Option<Event> {
+        self.events.pop_front()
+    }
+
+    pub fn poll_timeout(&self) -> Option<Instant> {
+        self.deadlines.next()
+    }
+
+    pub fn routing(&self) -> &Routing {
+        &self.routing
+    }
+
+    pub fn transaction_count(&self) -> usize {
+        self.servers.len() + self.clients.len()
+    }
+
+    pub fn dialog_count(&self) -> usize {
+        self.dialogs.len()
+    }
+
+    /// The value of a Warning header that carries `text` (RFC 3261 20.43).
+    pub fn warning(&self, text: &str) -> String {
+        format!("399 {} {}", self.agent, crate::syntax::quote(text))
+    }
+
+    fn token(&mut self) -> Token {
+        Token(self.random.random())
+    }
+
+    fn set_timer(&mut self, timer: Timer, after: Duration) {
+        self.deadlines.set(timer, self.now + after);
+    }
+
+    fn transmit(&mut self, flow: Flow, bytes: Bytes) {
+        self.transmits.push_back(Transmit { flow, bytes });
+    }
+
+    fn drop_message(&mut self, flow: Flow, cause: Cow<'static, str>) {
+        self.events.push_back(Event::Dropped { flow, cause });
+    }
+}

@@ -1,0 +1,94 @@
+//! URIs: `sip:` and `sips:` in their parts (RFC 3261 19.1), other schemes as opaque text.
+
+use std::net::{IpAddr, SocketAddr};
+
+use percent_encoding::percent_decode_str;
+
+use crate::syntax;
+
+/// A view of a well-formed URI.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub struct Uri<'a> {
+    pub scheme: &'a str,
+    /// The user part, still escaped. For `tel:` and other schemes, all up to the parameters.
+    pub user: Option<&'a str>,
+    /// Empty unless the scheme is `sip` or `sips`.
+    pub host: &'a str,
+    pub port: Option<u16>,
+    pub params: &'a str,
+    pub headers: &'a str,
+}
+
+impl<'a> Uri<'a> {
+    /// Nothing that this accepts can end a header or its angle brackets.
+    pub fn parse(text: &'a str) -> Option<Self> {
+        let legal = |b: u8| b.is_ascii_graphic() && !b"<>\"\\^`{|}".contains(&b);
+        let escapes = text.split('%').skip(1).all(|rest| {
+            rest.as_bytes().get(..2).is_some_and(|hex| hex.iter().all(u8::is_ascii_hexdigit))
+        });
+        let (scheme, rest) = text.split_once(':')?;
+        let named = scheme.starts_with(|c: char| c.is_ascii_alphabetic())
+            && scheme.bytes().all(|b| b.is_ascii_alphanumeric() || b"+-.".contains(&b));
+        if !(named && escapes && text.bytes().all(legal)) {
+            return None;
+        }
+        let mut uri = Self { scheme, user: None, host: "", port: None, params: "", headers: "" };
+        if !uri.is_sip() {
+            let (user, params) = syntax::value_and_params(rest);
+            return (!user.is_empty()).then_some(Self { user: Some(user), params, ..uri });
+        }
+        let rest = match rest.split_once('@') {
+            Some((userinfo, rest)) => {
+                uri.user = Some(userinfo.split(':').next().filter(|user| !user.is_empty())?);
+                rest
+            }
+            None => rest,
+        };
+        let (rest, headers) = rest.split_once('?').unwrap_or((rest, ""));
+        let (host_port, params) = syntax::value_and_params(rest);
+        let (host, port) = syntax::host_port(host_port)?;
+        Some(Self { host, port, params, headers, ..uri })
+    }
+
+    pub fn is_sip(&self) -> bool {
+        self.scheme.eq_ignore_ascii_case("sip") || self.scheme.eq_ignore_ascii_case("sips")
+    }
+
+    pub fn param(&self, name: &str) -> Option<&'a str> {
+        syntax::param(self.params, name)
+    }
+
+    /// The address, if the host is a literal one.
+    pub fn socket_addr(&self) -> Option<SocketAddr> {
+        let ip: IpAddr = self.host.trim_matches(['[', ']']).parse().ok()?;
+        Some(SocketAddr::new(ip, self.port.unwrap_or(5060)))
+    }
+
+    /// The canonical form by which identities are compared (RFC 3261 10.3, RFC 3966 4): no
+    /// parameters, no needless escapes, no visual separators, scheme and host in lower case.
+    pub fn identity(&self) -> String {
+        let mut out = self.scheme.to_ascii_lowercase();
+        let telephone = out == "tel";
+        out.push(':');
+        for byte in percent_decode_str(self.user.unwrap_or_default()) {
+            match byte {
+                b'-' | b'.' | b'(' | b')' if telephone => {}
+                b':' if !self.is_sip() => out.push(':'),
+                _ if byte.is_ascii_alphanumeric() || b"-_.!~*'()&=+$,;?/".contains(&byte) => {
+                    out.push(byte.into());
+                }
+                _ => out.push_str(percent_encoding::percent_encode_byte(byte)),
+            }
+        }
+        if let Some(context) = self.param("phone-context").filter(|_| telephone) {
+            out.push_str(";phone-context=");
+            out.push_str(&context.to_ascii_lowercase());
+        }
+        if self.is_sip() {
+            out.extend(self.user.map(|_| '@'));
+            out.extend(self.host.chars().map(|c| c.to_ascii_lowercase()));
+            out.extend(self.port.map(|port| format!(":{port}")));
+        }
+        out
+    }
+}
