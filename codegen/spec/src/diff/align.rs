@@ -2,8 +2,9 @@
 //!
 //! 1. A text that occurs once on each side is the same step, wherever it stands.
 //! 2. The rest is paired in order, for the greatest total likeness.
-//! 3. Steps that are left over and nearly the same have moved.
-//! 4. Steps that are left over at the same place between paired ones were rewritten.
+//! 3. A step follows its sub-steps, however much it was reworded.
+//! 4. Steps that are left over and nearly the same have moved.
+//! 5. Steps that are left over at the same place between paired ones were rewritten.
 
 use std::{collections::HashMap, hash::Hash, ops::Range};
 
@@ -48,7 +49,8 @@ pub fn align_steps(old: &[Step], new: &[Step]) -> Vec<Pair> {
     let texts: Vec<_> = all().map(|step| substance(&step.text)).collect();
     let paths = all().map(|step| step.path.as_str()).collect();
     let depths = all().map(|step| step.depth).collect();
-    Sides::new(old.len(), paths, depths, texts.iter(), Some(profiles(&texts))).align()
+    let sides = Sides::new(old.len(), paths, depths, texts.iter(), Some(profiles(&texts)));
+    Sides { void: all().map(|step| step.void).collect(), ..sides }.align()
 }
 
 /// Both sequences, as one: the old steps have the indexes below `split`.
@@ -60,6 +62,7 @@ struct Sides<'a> {
     /// Equal for equal texts.
     keys: Vec<usize>,
     profiles: Option<Vec<Profile>>,
+    void: Vec<bool>,
     partners: Vec<Option<usize>>,
 }
 
@@ -76,14 +79,17 @@ impl<'a> Sides<'a> {
         let mut all_parents = parents(depths[..split].iter().copied());
         let new_parents = parents(depths[split..].iter().copied());
         all_parents.extend(new_parents.into_iter().map(|parent| Some(parent? + split)));
-        let partners = vec![None; paths.len()];
-        Self { split, paths, depths, parents: all_parents, keys, profiles, partners }
+        let (void, partners) = (vec![false; paths.len()], vec![None; paths.len()]);
+        Self { split, paths, depths, parents: all_parents, keys, profiles, void, partners }
     }
 
     fn align(mut self) -> Vec<Pair> {
         let (old, new) = (0..self.split, self.split..self.paths.len());
         self.pair_unique();
-        let spine = self.pair_in_order(old.clone(), new.clone());
+        let mut spine = self.pair_in_order(old.clone(), new.clone());
+        if self.follow_children() {
+            spine = self.pair_in_order(old.clone(), new.clone());
+        }
         self.pair_moved(old.clone(), new.clone());
 
         let mut pairs = Vec::new();
@@ -205,6 +211,37 @@ impl<'a> Sides<'a> {
         chain
     }
 
+    /// Pairs each step with the new parent of its sub-steps, and tells whether that changed a pair.
+    fn follow_children(&mut self) -> bool {
+        let mut homes = vec![Vec::new(); self.split];
+        for child in 0..self.split {
+            if let Some(parent) = self.parents[child] {
+                homes[parent].push(self.partners[child].and_then(|new| self.parents[new]));
+            }
+        }
+        let mut changed = false;
+        for (old, homes) in homes.into_iter().enumerate() {
+            let Some(&Some(home)) = homes.first() else { continue };
+            if self.partners[home].is_some() || homes.iter().any(|&other| other != Some(home)) {
+                continue;
+            }
+            match self.partners[old] {
+                // Its condition became a sub-step: "if a and b:" is now "if: a) b) then:".
+                Some(new)
+                    if self.parents[new] == Some(home) && self.keys[old] != self.keys[new] =>
+                {
+                    self.partners[new] = None;
+                }
+                // One sub-step alone may be boilerplate that any step has.
+                None if homes.len() > 1 => {}
+                _ => continue,
+            }
+            self.join(old, home);
+            changed = true;
+        }
+        changed
+    }
+
     fn pair_moved(&mut self, old: Range<usize>, new: Range<usize>) {
         let (old, new) = (self.free(old), self.free(new));
         if old.len().saturating_mul(new.len()) > MAX_TABLE {
@@ -240,11 +277,12 @@ impl<'a> Sides<'a> {
             position += 1;
             let rewritten = rest.iter().take(REACH).position(|o| {
                 let alike = self.profiles.is_none() || self.likeness(*o, n) >= REWRITTEN;
+                let voided = self.void[*o] || self.void[n];
                 let same_label = !self.paths[n].is_empty() && self.paths[*o] == self.paths[n];
                 if same_shape {
                     opposite == Some(o) && (alike || same_label)
                 } else {
-                    alike && same_label
+                    (alike || voided) && same_label
                 }
             });
             let Some(skipped) = rewritten else {

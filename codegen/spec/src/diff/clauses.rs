@@ -12,6 +12,8 @@ use crate::Clause;
 const WITH_TITLE: f32 = 0.4;
 /// The likeness from which clauses with different titles are.
 const WITHOUT_TITLE: f32 = 0.8;
+/// The likeness from which a clause of another document is the same procedure.
+const COUNTERPART: f32 = 0.55;
 /// Above this many combinations, no clause is looked for under another number.
 const MAX_SEARCH: usize = 1 << 22;
 
@@ -78,12 +80,18 @@ fn by_content(
                 }
                 let likeness = profiles[a].likeness(&profiles[b]);
                 let same_title = titles[a] == titles[b];
-                if likeness >= if same_title || same_number { WITH_TITLE } else { WITHOUT_TITLE } {
-                    let bonus = 0.3 * f32::from(same_title) + 0.15 * f32::from(same_number);
+                // Clauses are seldom renumbered, and new ones are often copies of old ones.
+                let (needed, bonus) = match (same_number, same_title) {
+                    (true, true) => (0.0, 0.65),
+                    (false, true) => (WITH_TITLE, 0.3),
+                    (true, false) => (WITH_TITLE, 0.25),
+                    (false, false) => (WITHOUT_TITLE, 0.0),
+                };
+                if likeness >= needed {
                     candidates.push((likeness + bonus, o, n));
-                    if same_number && same_title && likeness >= WITHOUT_TITLE {
-                        (old_settled[o], new_settled[n]) = (true, true);
-                    }
+                }
+                if same_number && same_title && likeness >= WITHOUT_TITLE {
+                    (old_settled[o], new_settled[n]) = (true, true);
                 }
             }
         }
@@ -103,7 +111,7 @@ pub(crate) fn closest<'a>(wanted: &Clause, among: &'a [Clause]) -> Option<&'a Cl
         )
     });
     let (score, clause) = scored.max_by(|a, b| a.0.total_cmp(&b.0))?;
-    (score >= WITH_TITLE).then_some(clause)
+    (score >= COUNTERPART).then_some(clause)
 }
 
 fn clause_profiles<'a>(clauses: impl Iterator<Item = &'a Clause>) -> Vec<Profile> {

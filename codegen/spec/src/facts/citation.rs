@@ -36,7 +36,7 @@ pub(crate) struct CitationAt {
     pub(crate) inherited: bool,
 }
 
-const NUMBER: &str = r"(?:[0-9]+[A-Za-z]{0,2}|[A-Z]{1,2})(?:\.(?:[0-9][0-9A-Za-z]*|[xyzXYZ]\b))*\b";
+const NUMBER: &str = r"(?:[0-9]+[A-Za-z]{0,2}|[A-Z]{1,2})(?:\.(?:[0-9][0-9A-Za-z]*|[A-Zxyz]\b))*\b";
 const DOCUMENT: &str = r"(?:(?:(?:3GPP )*T[SR] ?|3GPP )([0-9]{2}\.[0-9]{3}(?:-[0-9]+)?)|(?:IETF )?RFC ?([0-9]{1,5}))(?: ?\[[0-9A-Za-z]+\])?|\[([0-9A-Za-z]+)\]";
 
 static NUMBERS: LazyLock<Regex> = LazyLock::new(|| pattern(NUMBER));
@@ -81,7 +81,10 @@ pub(crate) fn citations(text: &str) -> Vec<CitationAt> {
         let is_inherited = named.is_none() && inherited.is_some() && !own;
         let source = named.or(inherited).filter(|_| !own);
         for number in NUMBERS.find_iter(&cited[1]) {
-            let citation = Citation { source: source.clone(), clause: number.as_str().to_owned() };
+            let citation = Citation {
+                source: source.clone(),
+                clause: without_word(number.as_str()).to_owned(),
+            };
             found.push(CitationAt { citation, range: range.clone(), inherited: is_inherited });
         }
     }
@@ -93,4 +96,10 @@ fn source(found: Captures) -> Option<Source> {
     (text(1).map(Source::Spec))
         .or_else(|| text(2)?.parse().ok().map(Source::Rfc))
         .or_else(|| text(3).map(Source::Reference))
+}
+
+/// Drops a word that has run into the number: "4.4and".
+fn without_word(number: &str) -> &str {
+    let bare = number.trim_end_matches(|c: char| c.is_ascii_lowercase());
+    if number.len() - bare.len() > 1 && bare.contains('.') { bare } else { number }
 }

@@ -64,6 +64,8 @@ pub(crate) fn pattern(source: &str) -> Regex {
 }
 
 pub(crate) fn warnings(text: &str) -> impl Iterator<Item = Warning> {
+    /// SIP's own code (RFC 3261 section 20.43), under which all of 3GPP's warnings travel.
+    const MISCELLANEOUS: &str = "399";
     static QUOTED: LazyLock<Regex> = LazyLock::new(|| {
         pattern(
             r#"["“] ?([1-9][0-9]{2})(?: ([^"“”]*)(?:["”]|$)|["”])|(?i:warn(?:ing|-code)(?: code| text)?(?: set to)?) ([1-9][0-9]{2})\b"#,
@@ -77,7 +79,7 @@ pub(crate) fn warnings(text: &str) -> impl Iterator<Item = Warning> {
         let quoted = quoted.split(" in a Warning").next().unwrap_or(quoted).trim();
         // A bare number in quotes is a code only right after the word.
         let lead = window_before(text, code.start(), 40).to_lowercase();
-        if quoted.is_empty() && !lead.contains("warn") {
+        if quoted.is_empty() && (!lead.contains("warn") || code.as_str() == MISCELLANEOUS) {
             return None;
         }
         Some(Warning { code: code.as_str().parse().ok()?, text: quoted.to_owned() })

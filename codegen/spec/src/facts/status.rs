@@ -112,7 +112,7 @@ fn usage(before: &str, after: &str) -> Usage {
     };
     let follows = |phrases: &[&str]| phrases.iter().any(|phrase| after.starts_with(phrase));
     match words[..] {
-        [.., "not", _] => Usage::Mentioned,
+        [ref before_verb @ .., _] if negates(before_verb) => Usage::Mentioned,
         [
             ..,
             "send" | "sends" | "generate" | "generates" | "return" | "returns" | "forward"
@@ -121,7 +121,7 @@ fn usage(before: &str, after: &str) -> Usage {
         | [.., "by", "sending" | "returning" | "generating"] => Usage::Sent,
         [.., "send" | "forward", "received" | "generated" | "incoming"] => Usage::Sent,
         [.., "with" | "using"] => match words.iter().rposition(answers) {
-            Some(verb) if !words[..verb].ends_with(&["not"]) => Usage::Sent,
+            Some(verb) if !negates(&words[..verb]) => Usage::Sent,
             _ => Usage::Mentioned,
         },
         [.., "receiving" | "receives" | "receive" | "received" | "incoming" | "await"]
@@ -135,4 +135,9 @@ fn usage(before: &str, after: &str) -> Usage {
         }
         _ => Usage::Mentioned,
     }
+}
+
+/// Whether the words end in the "not" of "shall not send", rather than of "if not, send".
+fn negates(words: &[&str]) -> bool {
+    words.ends_with(&["not"]) && !words.ends_with(&["if", "not"])
 }

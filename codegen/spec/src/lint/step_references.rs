@@ -88,7 +88,6 @@ fn candidates<'a>(
     }
     // The steps of a figure, a table or an unnamed procedure cannot be looked up.
     let foreign = [" of ", " in "].iter().any(|word| after.starts_with(word))
-        && candidates.len() == 1
         || passage.text.to_lowercase().contains("figure")
         || passage.clause.steps.iter().all(|step| step.path.is_empty());
     (attached || !foreign).then_some(candidates)

@@ -36,7 +36,36 @@ pub(super) fn classify(block: &Block, items: &mut Vec<Item>) {
         Block::Paragraph(paragraph) => paragraph,
         Block::Row(cells) => return items.push(Item::Row(cells.clone())),
     };
-    let (text, style) = (paragraph.text.as_str(), paragraph.style);
+    let text = paragraph.text.as_str();
+    let mut start = 0;
+    for end in run_in_labels(text).filter(|_| paragraph.style != Style::Code).chain([text.len()]) {
+        classify_text(text[start..end].trim_end(), paragraph.style, items);
+        start = end;
+    }
+}
+
+/// Where steps start inside a paragraph, because a paragraph mark was lost or a line break typed
+/// in its place. A tab after the label gives them away, or no space before it: "is sent;3) shall".
+fn run_in_labels(text: &str) -> impl Iterator<Item = usize> {
+    text.match_indices([')', '.', '-']).filter_map(|(end, mark)| {
+        let tabbed = text[end + 1..].starts_with('\t');
+        if !tabbed && (mark != ")" || !text[end + 1..].starts_with(' ')) {
+            return None;
+        }
+        let length =
+            text[..end].bytes().rev().take(6).take_while(u8::is_ascii_alphanumeric).count();
+        let (before, word) = text[..=end].split_at(end - length);
+        let glued = before.strip_suffix([';', ':', '.']).is_some_and(|sentence| {
+            let mut last = sentence.chars().rev().take(2);
+            sentence.ends_with(']') || sentence.len() > 1 && last.all(char::is_lowercase)
+        });
+        let spaced = ["; ", ": ", ". ", "; and ", "; or "].iter().any(|end| before.ends_with(end));
+        let is_label = word == "-" || label::split(word).is_some();
+        (is_label && (glued || spaced && tabbed)).then_some(before.len())
+    })
+}
+
+fn classify_text(text: &str, style: Style, items: &mut Vec<Item>) {
     let line = |text| Line { text: normalise(text), indent: style.indent() };
     let item = if is_omission(text) {
         Item::Omission

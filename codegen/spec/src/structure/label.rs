@@ -24,8 +24,14 @@ pub(super) struct Reading {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Series {
     Number,
-    Letter { upper: bool },
-    Roman { upper: bool },
+    Letter {
+        upper: bool,
+    },
+    Roman {
+        upper: bool,
+    },
+    /// "aa", "bb": the sixth level.
+    Doubled,
 }
 
 impl Label {
@@ -101,6 +107,9 @@ fn readings(text: &str) -> Vec<Reading> {
         if let [second @ b'a'..=b'z'] = rest {
             if second == first {
                 push(series, 26 + ordinal, "");
+                if numeral.is_empty() {
+                    push(Series::Doubled, ordinal, "");
+                }
             } else if *first == b'a' {
                 push(series, 27 + u16::from(second - b'a'), "");
             }
@@ -128,6 +137,13 @@ pub(super) fn split(text: &str) -> Option<(Label, &str)> {
     {
         (word, rest) = text.split_at(at + 1);
     }
+    // None after the dot: "4.The".
+    if let Some((number, after)) = word.split_once('.')
+        && number.starts_with(|c: char| c.is_ascii_digit())
+        && matches!(after.as_bytes(), [b'A'..=b'Z', b'a'..=b'z', ..])
+    {
+        (word, rest) = text.split_at(number.len() + 1);
+    }
     let word = word.trim_end_matches('_');
     let core = word.trim_end_matches([')', '.']);
     if core.len() == word.len() || word.len() > core.len() + 2 || core.len() > 12 {
@@ -139,7 +155,10 @@ pub(super) fn split(text: &str) -> Option<(Label, &str)> {
     // "No." and "(UE)" are words, though "ca)" is a step inserted after "c)".
     let is_word = core.len() > 1
         && core.bytes().all(|byte| byte.is_ascii_alphabetic())
-        && label.readings.iter().all(|r| !r.suffix.is_empty() || r.ordinal > 26 && core.len() == 2);
+        && !label
+            .readings
+            .iter()
+            .any(|r| r.suffix.is_empty() && !matches!(r.series, Series::Letter { .. }));
     let doubtful = !bracketed || word.starts_with('(');
     (!(is_word && doubtful && !text[word.len()..].starts_with('\t'))).then_some((label, rest))
 }
@@ -160,7 +179,8 @@ pub(super) fn split_bare(text: &str, indented: bool) -> Option<(Label, &str)> {
     let plausible = match named {
         Some(_) => tabbed || rest.starts_with(char::is_uppercase),
         None => {
-            rest.starts_with(char::is_alphabetic) && (tabbed || opens_step || indented && wordless)
+            rest.starts_with(|c: char| c.is_alphabetic() || c == '[')
+                && (tabbed || opens_step || indented && wordless)
         }
     };
     plausible.then_some((label, rest))
@@ -187,7 +207,7 @@ pub(crate) struct Break {
 
 pub(crate) fn broken_sequences(steps: &[Step]) -> Vec<Break> {
     let parents = parents(steps.iter().map(|step| step.depth));
-    // The last labelled step under each parent, and whether it was out of sequence.
+    // The last labelled step under each parent, its label, and the label before if it broke away.
     let mut latest: HashMap<_, (usize, Label, Option<Label>)> = HashMap::new();
     let mut breaks = Vec::new();
     for (index, step) in steps.iter().enumerate() {
@@ -195,12 +215,12 @@ pub(crate) fn broken_sequences(steps: &[Step]) -> Vec<Break> {
         let siblings = (step.list, parents[index]);
         let previous = latest.remove(&siblings);
         let before = previous.as_ref().map_or(&[][..], |(_, label, _)| &label.readings);
+        // "if: a) ... then: a) ..." leaves a colon in the middle of the parent's text.
+        let two_lists = parents[index].is_some_and(|parent| steps[parent].text.contains(": "));
         let restarts = label.is_first()
-            && previous.as_ref().is_none_or(|(at, last, _)| {
-                last.text != label.text
-                    || at + 1 < index
-                    || steps[*at].text.ends_with([';', ',']) && step.depth > 1
-            });
+            && previous
+                .as_ref()
+                .is_none_or(|(at, last, _)| last.text != label.text || at + 1 < index || two_lists);
         // After one mistyped label, as in "1) 7) 3)", the sequence is whole again.
         let resumes =
             previous.iter().flat_map(|(.., sound)| sound).flat_map(|l| &l.readings).any(|sound| {

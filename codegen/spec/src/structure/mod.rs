@@ -33,16 +33,17 @@ pub(crate) fn outline(blocks: Vec<Block>) -> Outline {
 
     let mut headings = Headings::new(&body);
     let mut sections: Vec<(Clause, Vec<Item>)> = Vec::new();
-    let mut marker_before = None;
+    let mut after_marker = false;
     for (at, block) in body.iter().enumerate() {
-        if let Some(marker) = marker(block) {
+        if marker(block).is_some() {
             headings.forget_position();
-            marker_before = Some(marker);
+            after_marker = true;
         } else if let Some((number, title)) = headings.recognise(block, body.get(at + 1)) {
             sections.push((Clause { number, title, ..Clause::default() }, Vec::new()));
-            marker_before = None;
-        } else if marker_before != Some(Marker::Last) {
-            if marker_before.take().is_some() {
+            after_marker = false;
+        } else {
+            // A change under no heading is taken to be in the clause before it, if there is one.
+            if std::mem::take(&mut after_marker) {
                 if sections.is_empty() {
                     sections.push(Default::default());
                 }
@@ -101,8 +102,7 @@ fn awaits_text(paragraph: &Paragraph) -> bool {
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Marker {
     First,
-    Next,
-    Last,
+    Later,
 }
 
 fn marker(block: &Block) -> Option<Marker> {
@@ -132,15 +132,12 @@ fn marker(block: &Block) -> Option<Marker> {
     let plain = words.first().is_some_and(is_placing)
         && words.first() != Some(&"no")
         && words.iter().all(|word| is_placing(word) || is_count(word) || FILLERS.contains(word));
-    if nouns.is_empty() || !(framed || plain) || item::is_omission(&text) {
-        None
-    } else if words.contains(&"end") {
-        Some(Marker::Last)
-    } else if words.iter().any(is_later) {
-        Some(Marker::Next)
+    let is_first = words.iter().any(is_placing) && !words.iter().any(is_later);
+    (!nouns.is_empty() && (framed || plain) && !item::is_omission(&text)).then_some(if is_first {
+        Marker::First
     } else {
-        Some(if words.iter().any(is_placing) { Marker::First } else { Marker::Next })
-    }
+        Marker::Later
+    })
 }
 
 /// Drops a table of contents that had no style to give it away: entries that hold at most a page

@@ -4,6 +4,8 @@
 //! saved from Word has no indentation. So each possible place is charged for what speaks against
 //! it, and the cheapest wins.
 
+use std::cmp::Reverse;
+
 use super::{
     item::Line,
     label::{Label, Reading},
@@ -34,6 +36,15 @@ pub(super) struct Level {
     pub(super) step: usize,
 }
 
+/// The next label after a paragraph.
+#[derive(Clone, Copy)]
+pub(super) struct Next<'a> {
+    pub(super) label: &'a Label,
+    pub(super) indent: u8,
+    /// Whether at most notes stand in between.
+    pub(super) adjacent: bool,
+}
+
 pub(super) struct Placement {
     /// How many of the open levels stay open above the step.
     pub(super) depth: usize,
@@ -53,7 +64,7 @@ pub(super) fn place_label(
     let mut candidates = Vec::new();
     for reading in &label.readings {
         let doubt = CONTRADICTED * u8::from(contradicted(label, reading, later));
-        for depth in (0..=open.len().min(MAX_DEPTH)).rev() {
+        for depth in 0..=open.len().min(MAX_DEPTH) {
             let (cost, placement) = match open.get(depth) {
                 Some(level) => beside(level, depth, reading),
                 None => below(open, reading, announced),
@@ -71,8 +82,10 @@ pub(super) fn place_label(
             candidates.push((cost, placement));
         }
     }
-    // On a tie, going on with a list is likelier than opening one.
-    let best = candidates.into_iter().min_by_key(|(cost, placement)| (*cost, placement.opens_list));
+    // On a tie, going on with a list is likelier than opening one, and an inner list than an outer.
+    let best = candidates
+        .into_iter()
+        .min_by_key(|(cost, placement)| (*cost, placement.opens_list, Reverse(placement.depth)));
     best.map(|(_, placement)| placement)
 }
 
@@ -90,7 +103,7 @@ fn beside(sibling: &Level, depth: usize, reading: &Reading) -> (u8, Placement) {
         // The right place in the wrong series: "a) B) c)".
         Some(last) if reading.ordinal == last.last + 1 => {
             reading.series = last.series;
-            (OUT_OF_SEQUENCE + 1, false)
+            (NO_SEQUENCE, false)
         }
         Some(_) => (if reading.is_first() { NO_SEQUENCE } else { 2 * NO_SEQUENCE }, true),
     };
@@ -142,13 +155,12 @@ pub(super) fn continued_level(open: &[Level], label: &Label) -> Option<usize> {
 /// How many levels stay open for a paragraph with no label: it goes on with the last of them. With
 /// 0 it stands outside the list.
 ///
-/// `previous` is the text before it, and `next` the next label of the clause with its indent and
-/// whether it comes directly after the paragraph.
+/// `after_item` says that the paragraph comes directly after a step that announces nothing more.
 pub(super) fn place_prose(
     open: &[Level],
     line: &Line,
-    previous: &str,
-    next: Option<(&Label, u8, bool)>,
+    after_item: bool,
+    next: Option<Next>,
 ) -> usize {
     let mid_sentence = line.text.starts_with(char::is_lowercase);
     let styled = open.iter().any(|level| level.indent > 0);
@@ -160,10 +172,10 @@ pub(super) fn place_prose(
         (false, _) => open.len(),
     };
     // "a) ...; b) ...; then ..." ends the sentence that introduced a) and b).
-    if depth == open.len() && mid_sentence && !previous.ends_with(':') {
+    if depth == open.len() && mid_sentence && after_item {
         depth = depth.saturating_sub(1);
     }
-    let Some((label, indent, adjacent)) = next else { return depth };
+    let Some(Next { label, indent, adjacent }) = next else { return depth };
     if let Some(level) = continued_level(open, label).filter(|_| !label.is_first()) {
         return depth.max(level + 1);
     }
@@ -173,15 +185,11 @@ pub(super) fn place_prose(
         indent <= level.indent
             && label.readings.iter().any(|r| r.is_first() && Some(r.series) == series)
     });
+    let announces = line.indent > 0 || !styled && mid_sentence && line.text.ends_with(':');
     match replaced {
-        Some(level)
-            if adjacent
-                && (line.indent > 0
-                    || level == 0
-                    || !styled && line.text.ends_with(':') && mid_sentence) =>
-        {
-            level
-        }
+        Some(level) if adjacent && (level == 0 || announces) => level,
+        // It introduces a sub-list of the step whose style it has.
+        None if adjacent && line.indent > 0 && indent > line.indent => by_indent,
         _ => depth,
     }
 }

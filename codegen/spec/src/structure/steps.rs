@@ -5,7 +5,7 @@ use std::mem;
 use super::{
     item::{Item, Line},
     label::Label,
-    nesting::{self, Level},
+    nesting::{self, Level, Next},
 };
 use crate::{Clause, List, Step, model::is_void};
 
@@ -23,22 +23,26 @@ pub(super) fn build(clause: Clause, items: Vec<Item>) -> Clause {
     for (at, item) in items.iter().enumerate() {
         let ahead = places.partition_point(|&(place, _)| place <= at);
         let later = &labels[ahead..labels.len().min(ahead + LOOKAHEAD)];
-        let next = later.first().map(|&label| {
-            let (place, indent) = places[ahead];
-            (label, indent, items[at + 1..place].iter().all(|item| matches!(item, Item::Note(_))))
-        });
+        let next = || {
+            later.first().map(|&label| {
+                let (place, indent) = places[ahead];
+                let adjacent =
+                    items[at + 1..place].iter().all(|item| matches!(item, Item::Note(_)));
+                Next { label, indent, adjacent }
+            })
+        };
         match item {
             Item::Labelled { label, line } => builder.labelled(label, line, later),
             Item::Doubtful { label, line, .. } if builder.expects(label) => {
                 builder.labelled(label, line, later);
             }
             Item::Doubtful { line, whole, .. } => {
-                builder.prose(&Line { text: whole.clone(), indent: line.indent }, next);
+                builder.prose(&Line { text: whole.clone(), indent: line.indent }, next());
             }
             Item::Dash(line) => builder.dash(line),
-            Item::Prose(line) => builder.prose(line, next),
+            Item::Prose(line) => builder.prose(line, next()),
             Item::Note(text) => builder.clause.notes.push(text.clone()),
-            Item::Caption(text) | Item::Code(text) => builder.exhibit(text, next),
+            Item::Caption(text) | Item::Code(text) => builder.exhibit(text, next()),
             Item::Row(cells) => {
                 builder.settle();
                 builder.clause.rows.push(cells.clone());
@@ -49,8 +53,6 @@ pub(super) fn build(clause: Clause, items: Vec<Item>) -> Clause {
     builder.finish()
 }
 
-type Next<'a> = Option<(&'a Label, u8, bool)>;
-
 #[derive(Default)]
 struct Builder {
     clause: Clause,
@@ -59,6 +61,8 @@ struct Builder {
     pending: Vec<String>,
     /// Whether the latest text belongs to a table, figure or listing.
     in_exhibit: bool,
+    /// Whether the latest text went on with a step that had begun earlier.
+    resumed: bool,
 }
 
 impl Builder {
@@ -102,7 +106,7 @@ impl Builder {
     }
 
     fn push(&mut self, level: Level, path: String, text: &str) {
-        self.in_exhibit = false;
+        (self.in_exhibit, self.resumed) = (false, false);
         self.open.push(level);
         self.push_step(path, self.open.len(), text.to_owned());
     }
@@ -112,7 +116,7 @@ impl Builder {
         self.clause.steps.push(Step { list, path, depth, text, void: false });
     }
 
-    fn prose(&mut self, line: &Line, next: Next) {
+    fn prose(&mut self, line: &Line, next: Option<Next>) {
         let Some(outermost) = self.open.first() else {
             self.in_exhibit &= !line.text.ends_with(':');
             return self.pending.push(line.text.clone());
@@ -121,8 +125,9 @@ impl Builder {
             return self.clause.paragraphs.push(line.text.clone());
         }
         let labelled = outermost.reading.is_some();
-        let depth = nesting::place_prose(&self.open, line, self.open_text(), next);
-        let leads_in = next.is_some_and(|(.., adjacent)| adjacent);
+        let after_item = !mem::replace(&mut self.resumed, true) && !self.open_text().ends_with(':');
+        let depth = nesting::place_prose(&self.open, line, after_item, next);
+        let leads_in = next.is_some_and(|next| next.adjacent);
         let mid_sentence = line.text.starts_with(char::is_lowercase) && !self.in_exhibit;
         // A second lead-in, after which the labels run on instead of starting again.
         let interrupts = depth == 1
@@ -130,7 +135,7 @@ impl Builder {
             && line.indent == 0
             && !mid_sentence
             && line.text.ends_with(':')
-            && next.is_some_and(|(label, ..)| !label.is_first());
+            && next.is_some_and(|next| !next.label.is_first());
 
         match (depth.checked_sub(1), self.clause.lists.last_mut()) {
             (Some(_), Some(list)) if interrupts => append(&mut list.lead_in, &line.text),
@@ -145,7 +150,7 @@ impl Builder {
     }
 
     /// A caption or a line of code: it is no part of any step, and a list may go on after it.
-    fn exhibit(&mut self, text: &str, next: Next) {
+    fn exhibit(&mut self, text: &str, next: Option<Next>) {
         self.settle();
         if !self.goes_on(next) {
             self.open.clear();
@@ -155,8 +160,8 @@ impl Builder {
     }
 
     /// Whether the next label belongs to an open list, or to a sub-list of one.
-    fn goes_on(&self, next: Next) -> bool {
-        next.is_some_and(|(label, indent, _)| {
+    fn goes_on(&self, next: Option<Next>) -> bool {
+        next.is_some_and(|Next { label, indent, .. }| {
             nesting::continued_level(&self.open, label).is_some()
                 || self.open.first().is_some_and(|level| 0 < level.indent && level.indent < indent)
         })

@@ -225,16 +225,7 @@ impl<'a> Body<'a> {
         if style == Style::Body && indent > 0 {
             style = Style::Indented(u8::try_from(indent).unwrap_or(u8::MAX));
         }
-
-        // Some authors start the next step with a line break.
-        let mut start = 0;
-        for (at, _) in text.match_indices('\n') {
-            if style.indent() > 0 && starts_with_label(&text[at + 1..]) {
-                self.blocks.extend(Block::paragraph(style, &text[start..at]));
-                start = at;
-            }
-        }
-        self.blocks.extend(Block::paragraph(style, &text[start..]));
+        self.blocks.extend(Block::paragraph(style, &text));
     }
 }
 
