@@ -54,13 +54,17 @@ fn utf32(bytes: &[u8], unit: fn([u8; 4]) -> u32) -> String {
     units.map(|c| c.unwrap_or(char::REPLACEMENT_CHARACTER)).collect()
 }
 
-/// Line by line, so that one line pasted in from Windows does not garble a UTF-8 file.
+/// UTF-8 or Windows-1252, whichever explains more of the bytes outside ASCII. A few bytes pasted in
+/// from Windows do not garble a UTF-8 file.
 fn eight_bit(bytes: &[u8]) -> String {
-    let lines = bytes.split_inclusive(|byte| matches!(byte, b'\n' | b'\r'));
-    lines
-        .map(|line| match str::from_utf8(line) {
-            Ok(line) => line.into(),
-            Err(_) => WINDOWS_1252.decode_without_bom_handling(line).0,
-        })
-        .collect()
+    let legacy = |bytes| WINDOWS_1252.decode_without_bom_handling(bytes).0;
+    let (mut valid, mut invalid) = (0, 0);
+    for chunk in bytes.utf8_chunks() {
+        valid += chunk.valid().chars().filter(|c| !c.is_ascii()).count();
+        invalid += chunk.invalid().len();
+    }
+    if invalid > valid {
+        return legacy(bytes).into_owned();
+    }
+    bytes.utf8_chunks().flat_map(|chunk| [chunk.valid().into(), legacy(chunk.invalid())]).collect()
 }

@@ -17,6 +17,9 @@ use crate::{
 /// "3", "3a)", "3) b) ii)", "3.b", "b)".
 const PATH: &str = r"(?:[0-9]{1,2}[A-Za-z]?\b\)?|[A-Za-z]{1,5}[0-9]?\))(?: ?[A-Za-z]{1,5}[0-9]?\)|\.[a-z]{1,4}\b)*";
 
+/// How many bytes on each side of a reference are searched for its clause.
+const REACH: usize = 400;
+
 static PATHS: LazyLock<Regex> = LazyLock::new(|| pattern(PATH));
 static CITED: LazyLock<Regex> = LazyLock::new(|| {
     pattern(&format!(
@@ -67,14 +70,18 @@ fn candidates<'a>(
     cited: Range<usize>,
     library: &Library<'a>,
 ) -> Option<Vec<&'a Clause>> {
-    let after = &passage.text[cited.end..];
+    // Only the text near the reference can say where it points.
+    let start = passage.text.ceil_char_boundary(cited.start.saturating_sub(REACH));
+    let around = &passage.text[start..passage.text.floor_char_boundary(cited.end + REACH)];
+    let end = cited.end - start;
+    let after = &around[end..];
     if after.starts_with(" above") || after.starts_with(" below") {
         return Some(vec![passage.clause]);
     }
     let mut candidates = vec![passage.clause];
     let mut attached = false;
-    for found in citations(passage.text) {
-        let gap = passage.text.get(cited.end..found.range.start);
+    for found in citations(around) {
+        let gap = around.get(end..found.range.start);
         let names_it =
             gap.is_some_and(|gap| matches!(gap.trim(), "of" | "in" | "of the" | "in the"));
         let Lookup::Found(Some(clause)) = library.look_up(&found.citation) else { return None };
@@ -88,7 +95,7 @@ fn candidates<'a>(
     }
     // The steps of a figure, a table or an unnamed procedure cannot be looked up.
     let foreign = [" of ", " in "].iter().any(|word| after.starts_with(word))
-        || passage.text.to_lowercase().contains("figure")
+        || around.to_lowercase().contains("figure")
         || passage.clause.steps.iter().all(|step| step.path.is_empty());
     (attached || !foreign).then_some(candidates)
 }

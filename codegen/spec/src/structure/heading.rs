@@ -62,7 +62,9 @@ impl Headings {
         let chapter = self.chapter.as_deref();
         // The change history in the last annex is full of version numbers.
         let in_annex = chapter.is_some_and(|chapter| chapter.starts_with(char::is_alphabetic));
+        // In the table of a message, the clause of each element is followed by its presence.
         if !title.contains(char::is_alphabetic)
+            || matches!(title, "M" | "O" | "C")
             || in_annex && !number.starts_with(char::is_alphabetic)
         {
             return false;
@@ -76,10 +78,14 @@ impl Headings {
             };
         }
         // A lone number may as well be a label or a table cell.
-        let Ok(value @ ..100) = number.parse::<u8>() else { return false };
+        let digits = |number: &str| number.trim_end_matches(char::is_uppercase).parse::<u8>();
+        let Ok(value @ ..100) = digits(number) else { return false };
         let first_subclause = format!("{number}.");
-        let expected = chapter.is_none_or(|chapter| chapter.parse() == Ok(value.wrapping_sub(1)))
-            || next.is_some_and(|next| next.cells()[0].starts_with(&first_subclause));
+        let expected = match chapter {
+            Some(chapter) => digits(chapter) == Ok(value.wrapping_sub(1)),
+            // A title page may say "5G System".
+            None => number.parse::<u8>().is_ok(),
+        } || next.is_some_and(|next| next.cells()[0].starts_with(&first_subclause));
         !self.styled
             && expected
             && capital
@@ -121,6 +127,7 @@ fn is_number(text: &str) -> bool {
         let suffix = part.trim_start_matches(|c: char| c.is_ascii_digit());
         (1..=3).contains(&(part.len() - suffix.len()))
             && suffix.len() <= 3
+            && part != "3GPP"
             && suffix.bytes().all(|byte| byte.is_ascii_alphanumeric())
     };
     let letters = |part: &str| {

@@ -163,19 +163,24 @@ pub(super) fn split(text: &str) -> Option<(Label, &str)> {
     (!(is_word && doubtful && !text[word.len()..].starts_with('\t'))).then_some((label, rest))
 }
 
+/// A label that can be told from a word without its bracket: "4a", "b" or "iv", but not "as".
+pub(super) fn bare(word: &str) -> Option<Label> {
+    let is_numeral = |r: &Reading| matches!(r.series, Series::Roman { .. }) && r.suffix.is_empty();
+    let has_letters_only = word.len() > 1 && word.bytes().all(|byte| byte.is_ascii_alphabetic());
+    Label::parse(word).filter(|label| !has_letters_only || label.readings.iter().any(is_numeral))
+}
+
 /// Splits off what may be a label with no bracket or dot: "4 shall ...", "Step 1 The ...".
 pub(super) fn split_bare(text: &str, indented: bool) -> Option<(Label, &str)> {
     let named = text.strip_prefix("Step ");
     let text = named.unwrap_or(text);
     let (word, rest) = text.split_once([' ', '\t'])?;
     let tabbed = text[word.len()..].starts_with('\t');
-    let label = Label::parse(word.strip_suffix(':').filter(|_| named.is_some()).unwrap_or(word))?;
+    let label = bare(word.strip_suffix(':').filter(|_| named.is_some()).unwrap_or(word))?;
     let opens_step = ["shall", "should", "may", "if"].iter().any(|verb| {
         rest.strip_prefix(verb).is_some_and(|after| after.starts_with([' ', ',', ':']))
     });
-    // "a", "A" and "I" are words too, and so are "as", "in" and "if".
-    let wordless = !word.starts_with(char::is_alphabetic)
-        || !matches!(word, "a" | "A" | "I") && label.readings.iter().any(|r| r.suffix.is_empty());
+    let wordless = !matches!(word, "a" | "A" | "I");
     let plausible = match named {
         Some(_) => tabbed || rest.starts_with(char::is_uppercase),
         None => {

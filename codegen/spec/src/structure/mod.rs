@@ -24,6 +24,7 @@ pub(crate) struct Outline {
 
 pub(crate) fn outline(blocks: Vec<Block>) -> Outline {
     let mut body = rejoin(blocks);
+    drop_contents(&mut body);
     let first_marker = body.iter().enumerate().find_map(|(at, block)| Some((at, marker(block)?)));
     // The reasons for a change may quote clauses, or have numbered headings of their own.
     let mut front: Vec<_> = match first_marker {
@@ -60,7 +61,6 @@ pub(crate) fn outline(blocks: Vec<Block>) -> Outline {
         || front.iter().flat_map(Block::cells).any(|text| text == "CHANGE REQUEST");
     let mut clauses: Vec<_> =
         sections.into_iter().map(|(clause, items)| steps::build(clause, items)).collect();
-    drop_contents(&mut clauses);
     for clause in &mut clauses {
         clause.partial = is_change_request && (clause.partial || looks_cut(clause));
     }
@@ -78,6 +78,7 @@ fn rejoin(blocks: Vec<Block>) -> Vec<Block> {
             && next.style != Style::Heading
             && !awaits_text(next)
             && !starts_with_label(&next.text)
+            && !next.text.split_once('\t').is_some_and(|(number, _)| heading::is_bare(number))
             && marker(&block).is_none()
         {
             last.text = format!("{}\t{}", last.text, next.text);
@@ -93,6 +94,7 @@ fn awaits_text(paragraph: &Paragraph) -> bool {
     text.len() < 32
         && paragraph.style != Style::Code
         && (label::split(text).is_some_and(|(_, rest)| rest.is_empty())
+            || label::bare(text).is_some()
             || item::after_dash(text) == Some("")
             || item::is_note(text) && text.ends_with(':')
             || heading::is_bare(text))
@@ -140,19 +142,24 @@ fn marker(block: &Block) -> Option<Marker> {
     })
 }
 
-/// Drops a table of contents that had no style to give it away: entries that hold at most a page
-/// number, and whose clause number comes again.
-fn drop_contents(clauses: &mut Vec<Clause>) {
-    let Some(first) = clauses.first() else { return };
-    let Some(again) = clauses.iter().skip(1).position(|clause| clause.number == first.number)
-    else {
-        return;
+/// Drops a table of contents that has no style to give it away: from the line "Contents" to where
+/// its first entry comes again as a heading.
+fn drop_contents(blocks: &mut Vec<Block>) -> Option<()> {
+    let text = |at: usize| Some(blocks.get(at)?.cells().first()?.as_str());
+    let is_page = |text: &str| text.parse::<u16>().is_ok();
+    let first = (0..blocks.len()).find(|&at| text(at) == Some("Contents"))? + 1;
+    let heading = match text(first)?.rsplit_once('\t') {
+        Some((heading, page)) if is_page(page) => heading,
+        _ => text(first).filter(|_| text(first + 1).is_some_and(is_page))?,
     };
-    let is_entry = |clause: &Clause| clause.steps.is_empty() && clause.paragraphs.len() <= 1;
-    // The last entry also holds the foreword.
-    if again > 0 && clauses[..again].iter().all(is_entry) {
-        clauses.drain(..=again);
-    }
+    let end =
+        (first + 1..blocks.len()).find_map(|at| match text(at)?.strip_suffix(heading)? {
+            "" => Some(at),
+            // The last page number was taken for the number of "Foreword".
+            before => before.strip_suffix('\t').is_some_and(is_page).then_some(at + 1),
+        })?;
+    blocks.drain(first..end);
+    Some(())
 }
 
 /// Whether a clause in a CR shows that text was left out without a word about it.

@@ -64,6 +64,15 @@ fn encodings_and_line_ends_make_no_difference() {
 }
 
 #[test]
+fn a_stray_windows_byte_does_not_garble_utf8() {
+    let bytes = ["5.1 Ringing\n1) caf\u{e9}\u{2019}s ".as_bytes(), b"\x93bell"].concat();
+    assert_eq!(
+        texts(&Spec::from_bytes(&bytes).unwrap().clauses[0]),
+        ["caf\u{e9}\u{2019}s \u{201c}bell"]
+    );
+}
+
+#[test]
 fn the_parts_of_a_split_spec_are_read_in_order() {
     let part = |number| Docx::default().heading(number, "Part").bytes();
     let archive = zip(&[

@@ -98,6 +98,15 @@ fn text_after_a_sub_list_belongs_to_the_parent() {
 }
 
 #[test]
+fn a_short_word_is_not_taken_for_a_label_without_its_bracket() {
+    let clause = clause(
+        "  1) shall take a bell that:\n    a) is round;\n  as the chosen one; and\n  2 shall ring it.",
+    );
+    assert_eq!(paths(&clause), ["1", "1.a", "2"]);
+    assert_eq!(clause.steps[0].text, "shall take a bell that: as the chosen one; and");
+}
+
+#[test]
 fn lists_are_counted_and_unlabelled_requirements_are_steps() {
     let clause = clause(
         "Bells are old.\nA bell shall be round.\nWhen pressed, the bell shall:\n1) ring.\n\
@@ -155,10 +164,14 @@ fn headings_take_every_form_of_number() {
 #[test]
 fn a_table_of_contents_with_a_line_per_cell_is_dropped() {
     let spec = spec(
-        "5.1\nRinging\n4\n5.2\nKnocking\n4\n5.1\nRinging\n1)\nshall ring.\n5.2\nKnocking\nNone.",
+        "Contents\n5.1\nRinging\n4\n5.2\nKnocking\n4\n5.1\nRinging\n1)\nshall ring.\n5.2\nKnocking\nNone.",
     );
     assert_eq!(numbers(&spec.clauses), ["5.1", "5.2"]);
     assert_eq!(texts(&spec.clauses[0]), ["shall ring."]);
+    let spec = crate::spec(
+        "3GPP\nBells\nContents\nForeword\n3\nAnnex A (normative):\nTunes\n9\nForeword\n1\nScope",
+    );
+    assert_eq!(numbers(&spec.clauses), ["1"]);
 }
 
 #[test]
