@@ -1,0 +1,195 @@
+//! The checker: syntax trees into a [`Program`].
+//!
+//! Each routine is checked once, after the routines that it calls, because what a call means
+//! depends on its callee: which context words it takes, whether it waits, whether it answers.
+
+mod action;
+mod call;
+mod coerce;
+mod expr;
+mod flow;
+mod marks;
+mod member;
+mod routine;
+mod scope;
+mod step;
+
+use std::collections::BTreeMap;
+
+use self::flow::Summary;
+use crate::ast::{self, DeclarationKind, File, Header, Name};
+use crate::diagnostic::Diagnostics;
+use crate::ir::{Clause, Program, Routine, RoutineId, StepInfo};
+use crate::parse::Parsed;
+use crate::source::Sources;
+use crate::vocabulary::Vocabulary;
+
+/// What a routine is made from.
+#[derive(Clone, Copy)]
+enum Origin<'a> {
+    Block(&'a ast::Block),
+    Shorthand(&'a Name, &'a [ast::Parameter], &'a ast::Expr),
+    /// How long a timer lasts.
+    Duration(&'a Name, &'a ast::Expr),
+}
+
+enum Progress {
+    Waiting,
+    Checking,
+    Done(Routine, Summary),
+}
+
+struct Checker<'a> {
+    sources: &'a Sources,
+    diagnostics: &'a mut Diagnostics,
+    vocabulary: &'a Vocabulary,
+    steps: &'a [StepInfo],
+    clauses: Vec<Clause>,
+    origins: Vec<Origin<'a>>,
+    progress: Vec<Progress>,
+    /// Each clause's procedures and defines, by name.
+    procedures: Vec<BTreeMap<&'a str, RoutineId>>,
+    /// The vocabulary's defines, and the durations of its timers.
+    shorthands: BTreeMap<&'a str, RoutineId>,
+    /// By event, or by kind of request.
+    handlers: BTreeMap<&'a str, Vec<RoutineId>>,
+}
+
+pub(crate) fn check(sources: &Sources, parsed: &Parsed, diagnostics: &mut Diagnostics) -> Program {
+    let vocabulary = Vocabulary::build(sources, &parsed.files, diagnostics);
+    let mut checker = Checker {
+        sources,
+        diagnostics,
+        vocabulary: &vocabulary,
+        steps: &parsed.steps,
+        clauses: Vec::new(),
+        origins: Vec::new(),
+        progress: Vec::new(),
+        procedures: Vec::new(),
+        shorthands: BTreeMap::new(),
+        handlers: BTreeMap::new(),
+    };
+    parsed.files.iter().for_each(|file| checker.collect(file));
+    checker.order_handlers();
+    checker.check_marks();
+    (0..checker.origins.len()).for_each(|id| checker.routine(id));
+
+    let Checker { clauses, progress, handlers, .. } = checker;
+    let routines = progress.into_iter().filter_map(|progress| match progress {
+        Progress::Done(routine, _) => Some(routine),
+        _ => None,
+    });
+    let events = handlers.into_iter().filter(|(event, _)| vocabulary.events.contains_key(*event));
+    let handlers = events.map(|(event, handlers)| (event.to_owned(), handlers)).collect();
+    Program {
+        vocabulary,
+        clauses,
+        steps: parsed.steps.clone(),
+        routines: routines.collect(),
+        handlers,
+    }
+}
+
+impl<'a> Checker<'a> {
+    fn add(&mut self, origin: Origin<'a>) -> RoutineId {
+        self.origins.push(origin);
+        self.progress.push(Progress::Waiting);
+        self.origins.len() - 1
+    }
+
+    fn collect(&mut self, file: &'a File) {
+        match file {
+            File::Rules { spec, clauses } => {
+                let other = self.clauses.iter().find(|other| other.spec.number == spec.number);
+                if let Some(other) = other.filter(|other| other.spec.version != spec.version) {
+                    let (version, there) =
+                        (&other.spec.version, self.sources.location(other.spec.span));
+                    self.diagnostics
+                        .error(spec.span, "", format!("{there} follows V{version} of this spec"))
+                        .help("all the rules for a spec follow one version");
+                }
+                clauses.iter().for_each(|clause| self.collect_clause(spec, clause));
+            }
+            File::Vocabulary { declarations, .. } => {
+                for ast::Declaration { name, kind, .. } in declarations {
+                    let id = match kind {
+                        DeclarationKind::Define { parameters, value } => {
+                            self.add(Origin::Shorthand(name, parameters, value))
+                        }
+                        DeclarationKind::Timer { duration, .. } => {
+                            self.add(Origin::Duration(name, duration))
+                        }
+                        _ => continue,
+                    };
+                    self.shorthands.insert(&name.text, id);
+                }
+            }
+        }
+    }
+
+    fn collect_clause(&mut self, spec: &ast::Spec, clause: &'a ast::Clause) {
+        let own =
+            Clause { spec: spec.clone(), number: clause.number.text.clone(), span: clause.span };
+        if let Some(other) = self.clause(&spec.number, &own.number) {
+            let there = self.sources.location(self.clauses[other].span);
+            self.diagnostics.error(clause.number.span, &own.name(), format!("{there} has it too"));
+        }
+        let mut procedures = BTreeMap::new();
+        for block in &clause.blocks {
+            let id = self.add(Origin::Block(block));
+            match &block.header {
+                Header::Handler { events, .. } => {
+                    events.iter().for_each(|e| self.handlers.entry(&e.text).or_default().push(id));
+                }
+                Header::Broken(name) => drop(procedures.insert(name.text.as_str(), id)),
+                Header::Procedure { name, .. } | Header::Define { name, .. } => {
+                    if procedures.insert(name.text.as_str(), id).is_some() {
+                        let message =
+                            format!("this clause has two procedures called `{}`", name.text);
+                        self.diagnostics.error(name.span, &own.name(), message);
+                    }
+                }
+                Header::Definitions => {}
+            }
+        }
+        self.clauses.push(own);
+        self.procedures.push(procedures);
+    }
+
+    fn clause(&self, spec: &str, number: &str) -> Option<usize> {
+        self.clauses.iter().position(|clause| clause.spec.number == spec && clause.number == number)
+    }
+
+    fn place(&self, step: usize) -> String {
+        let step = &self.steps[step];
+        step.place(&self.clauses[step.clause].name())
+    }
+
+    fn block(&self, id: RoutineId) -> Option<&'a ast::Block> {
+        match self.origins[id] {
+            Origin::Block(block) => Some(block),
+            _ => None,
+        }
+    }
+
+    fn has_guard(&self, id: RoutineId) -> bool {
+        !matches!(self.block(id).map(|b| &b.header), Some(Header::Handler { guard: None, .. }))
+    }
+
+    /// Handlers with a `when` are tried first, in the order of the files. Only one may have none.
+    fn order_handlers(&mut self) {
+        let mut handlers = std::mem::take(&mut self.handlers);
+        for (event, ids) in &mut handlers {
+            ids.sort_by_key(|&id| !self.has_guard(id));
+            let open = ids.iter().filter(|&&id| !self.has_guard(id));
+            let leads: Vec<_> = open.filter_map(|&id| Some(self.block(id)?.lead.id)).collect();
+            for &lead in leads.iter().skip(1) {
+                let message = format!("unreachable: {} takes every {event}", self.place(leads[0]));
+                self.diagnostics
+                    .error(self.steps[lead].span, &self.place(lead), message)
+                    .help("tell the two apart with `when`");
+            }
+        }
+        self.handlers = handlers;
+    }
+}

@@ -1,0 +1,29 @@
+//! The rule language. The proc-macro and the command line both call [`check`], so they report
+//! the same mistakes in the same words.
+
+pub mod ast;
+mod check;
+mod diagnostic;
+mod format;
+pub mod ir;
+mod labels;
+mod outline;
+mod parse;
+mod reference;
+mod source;
+mod types;
+pub mod vocabulary;
+
+pub use diagnostic::{Diagnostic, Diagnostics};
+pub use format::format;
+pub use reference::reference;
+pub use source::{Sources, Span};
+pub use types::Type;
+
+/// Parses and checks a folder's rules. Every mistake comes back, not only the first.
+pub fn check(sources: &Sources) -> Result<ir::Program, Diagnostics> {
+    let mut diagnostics = Diagnostics::default();
+    let files = parse::parse(sources, &mut diagnostics);
+    let program = check::check(sources, &files, &mut diagnostics);
+    if diagnostics.is_empty() { Ok(program) } else { Err(diagnostics) }
+}
