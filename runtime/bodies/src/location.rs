@@ -35,7 +35,8 @@ const CURRENT_LOCATION: [Slot; 5] = [
 
 fn cell(element: &Element) -> Option<Element> {
     wrapped(element, "Ecgi", |text| {
-        let digit = |(at, byte): (usize, u8)| byte >= b'0' && byte <= if at < 6 { b'9' } else { b'1' };
+        let digit =
+            |(at, byte): (usize, u8)| byte >= b'0' && byte <= if at < 6 { b'9' } else { b'1' };
         text.len() == 34 && text.bytes().enumerate().all(digit)
     })
 }
@@ -93,7 +94,8 @@ impl Location {
             report = report.with_attribute("ReportID", id);
         }
         let kind = source.attribute("ReportType").unwrap_or_default();
-        let kind = if kind.eq_ignore_ascii_case("Emergency") { "Emergency" } else { "NonEmergency" };
+        let kind =
+            if kind.eq_ignore_ascii_case("Emergency") { "Emergency" } else { "NonEmergency" };
         Self { report: report.with_attribute("ReportType", kind) }
     }
 

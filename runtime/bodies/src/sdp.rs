@@ -24,7 +24,11 @@ pub enum Stream {
     Speech(Speech),
     Floor(Floor),
     /// A stream that is switched off or of no use to us. It is written with port 0.
-    Declined { media: String, proto: String, formats: String },
+    Declined {
+        media: String,
+        proto: String,
+        formats: String,
+    },
 }
 
 /// `m=audio` over plain RTP.
@@ -137,7 +141,8 @@ impl Stream {
                 let numbers = media.fmt.split_whitespace().filter_map(|number| number.parse().ok());
                 let is_direction = |a: &&Attribute| DIRECTIONS.contains(&a.attribute.as_str());
                 let inherited = session.attributes.iter().find(is_direction);
-                let inherited = inherited.filter(|_| !media.attributes.iter().any(|a| is_direction(&a)));
+                let inherited =
+                    inherited.filter(|_| !media.attributes.iter().any(|a| is_direction(&a)));
                 let attributes = (media.attributes.iter().chain(inherited))
                     .filter(|a| a.attribute != "rtpmap" && a.attribute != "fmtp")
                     .map(|a| (a.attribute.clone(), a.value.clone()))
@@ -228,7 +233,8 @@ fn one_line(text: &str) -> String {
 
 impl Sdp {
     pub fn parse(bytes: &[u8]) -> Result<Self, BodyError> {
-        let session = Session::parse(bytes.trim_ascii()).map_err(|e| BodyError::Sdp(e.to_string()))?;
+        let session =
+            Session::parse(bytes.trim_ascii()).map_err(|e| BodyError::Sdp(e.to_string()))?;
         let origin = Origin {
             session: session.origin.sess_id.parse().unwrap_or(0),
             version: session.origin.sess_version,
@@ -246,6 +252,20 @@ impl Sdp {
 
     pub fn floor(&self) -> Option<&Floor> {
         self.streams.iter().find_map(|stream| match stream {
+            Stream::Floor(floor) => Some(floor),
+            _ => None,
+        })
+    }
+
+    pub fn speech_mut(&mut self) -> Option<&mut Speech> {
+        self.streams.iter_mut().find_map(|stream| match stream {
+            Stream::Speech(speech) => Some(speech),
+            _ => None,
+        })
+    }
+
+    pub fn floor_mut(&mut self) -> Option<&mut Floor> {
+        self.streams.iter_mut().find_map(|stream| match stream {
             Stream::Floor(floor) => Some(floor),
             _ => None,
         })

@@ -140,7 +140,8 @@ impl Element {
         for attribute in start.attributes() {
             let attribute = attribute.map_err(malformed)?;
             if attribute.key.prefix().is_none() && attribute.key.0 != "xmlns" {
-                let value = attribute.normalized_value(XmlVersion::Implicit1_0).map_err(malformed)?;
+                let value =
+                    attribute.normalized_value(XmlVersion::Implicit1_0).map_err(malformed)?;
                 element = element.with_attribute(checked_name(attribute.key.0)?, &value);
             }
         }
@@ -184,8 +185,7 @@ fn checked_name(name: &str) -> Result<&str, BodyError> {
 
 /// Characters that XML cannot hold at all become U+FFFD.
 fn escaped(text: &str) -> Cow<'_, str> {
-    let illegal =
-        |c| matches!(c, '\0'..='\x08' | '\x0b' | '\x0c' | '\x0e'..='\x1f' | '\u{fffe}' | '\u{ffff}');
+    let illegal = |c| matches!(c, '\0'..='\x08' | '\x0b' | '\x0c' | '\x0e'..='\x1f' | '\u{fffe}' | '\u{ffff}');
     if text.contains(illegal) {
         escape::escape(text.replace(illegal, "\u{fffd}"))
     } else {

@@ -57,6 +57,10 @@ impl Request {
         }
     }
 
+    pub fn with_content(self, headers: Headers, body: Bytes) -> Self {
+        Self { headers, body, ..self }
+    }
+
     /// `None` for an extension method. Method names are case-sensitive (RFC 3261 7.1).
     pub fn method(&self) -> Option<Method> {
         METHODS.iter().find(|known| self.method == known.1).map(|known| known.0)

@@ -122,7 +122,9 @@ impl Endpoint {
         let client = &mut self.clients[id];
         let is_invite = client.request.is(Method::Invite);
         match client.state {
-            ClientState::Accepted if response.is_success() => self.acknowledge_success(id, &response),
+            ClientState::Accepted if response.is_success() => {
+                self.acknowledge_success(id, &response)
+            }
             ClientState::Completed if is_invite && response.status >= 300 => {
                 let (flow, ack) = (client.flow, client.bytes.clone());
                 self.transmit(flow, ack);

@@ -183,7 +183,8 @@ impl Endpoint {
         }
         let received = server.received.as_ref().filter(|r| r.request.is(Method::Invite))?;
         let (headers, tag) = (&received.request.headers, server.tag);
-        let mut dialog = Dialog::new(Role::Callee, tag, Path::incoming(headers, tag), received.flow);
+        let mut dialog =
+            Dialog::new(Role::Callee, tag, Path::incoming(headers, tag), received.flow);
         dialog.remote_cseq = headers.cseq().map(|cseq| cseq.0);
         dialog.incoming_invite = Some(id);
         self.servers[id].dialog = Some(self.open_dialog(dialog));
@@ -219,9 +220,15 @@ impl Endpoint {
     }
 
     /// Adds what a response to INVITE or UPDATE says about the dialog.
-    pub(super) fn complete_response(&mut self, id: DialogId, to: &Request, response: &mut Response) {
+    pub(super) fn complete_response(
+        &mut self,
+        id: DialogId,
+        to: &Request,
+        response: &mut Response,
+    ) {
         let Some(dialog) = self.dialogs.get_mut(id) else { return };
-        if !(to.is(Method::Invite) || to.is(Method::Update)) || !(101..300).contains(&response.status)
+        if !(to.is(Method::Invite) || to.is(Method::Update))
+            || !(101..300).contains(&response.status)
         {
             return;
         }

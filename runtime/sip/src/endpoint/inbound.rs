@@ -69,7 +69,8 @@ impl Endpoint {
         dialog.remote_cseq = cseq;
         dialog.flow = received.flow;
 
-        let offers = method == Method::Invite || method == Method::Update && !request.body.is_empty();
+        let offers =
+            method == Method::Invite || method == Method::Update && !request.body.is_empty();
         if offers && dialog.outgoing_offer.is_some() {
             return Err((Response::new(491), "an offer of ours is pending"));
         }
@@ -144,8 +145,12 @@ fn check_alone(request: &Request) -> Result<Method, Refusal> {
         let response = Response::new(420).with("Unsupported", unknown.join(", "));
         return Err((response, "requires an extension that is not supported"));
     }
-    if request.headers.items("Content-Encoding").any(|name| !name.eq_ignore_ascii_case("identity")) {
-        return Err((Response::new(415).with("Accept-Encoding", "identity"), "the body is encoded"));
+    if request.headers.items("Content-Encoding").any(|name| !name.eq_ignore_ascii_case("identity"))
+    {
+        return Err((
+            Response::new(415).with("Accept-Encoding", "identity"),
+            "the body is encoded",
+        ));
     }
     if matches!(method, Method::Invite | Method::Update) && session_timer::is_too_short(request) {
         let response = Response::new(422).with("Min-SE", session_timer::MINIMUM.to_string());

@@ -35,7 +35,8 @@ const T4: Duration = Duration::from_secs(5);
 const TIMEOUT: Duration = Duration::from_secs(32);
 
 /// The value of our Allow header.
-pub const ALLOW: &str = "INVITE, ACK, CANCEL, BYE, PRACK, UPDATE, INFO, MESSAGE, OPTIONS, SUBSCRIBE";
+pub const ALLOW: &str =
+    "INVITE, ACK, CANCEL, BYE, PRACK, UPDATE, INFO, MESSAGE, OPTIONS, SUBSCRIBE";
 
 slotmap::new_key_type! {
     /// A request that we received, for as long as its transaction lives.

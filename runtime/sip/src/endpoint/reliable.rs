@@ -38,7 +38,8 @@ impl Endpoint {
             reliable.held.push(response);
             return None;
         }
-        let required = [&response.headers, &invite.headers].iter().any(|h| h.has("Require", "100rel"));
+        let required =
+            [&response.headers, &invite.headers].iter().any(|h| h.has("Require", "100rel"));
         if required && !response.is_final() {
             let first = || self.random.random_range(1..1 << 30);
             let rseq = reliable.last_rseq.map_or_else(first, |last| last + 1);

@@ -211,7 +211,12 @@ impl Endpoint {
     }
 
     /// Ends the repeats of a 2xx. `next` is the INVITE that the peer has begun since, if any.
-    pub(super) fn acknowledge(&mut self, id: ServerId, ack: Option<Request>, next: Option<ServerId>) {
+    pub(super) fn acknowledge(
+        &mut self,
+        id: ServerId,
+        ack: Option<Request>,
+        next: Option<ServerId>,
+    ) {
         let server = &mut self.servers[id];
         server.state = ServerState::Confirmed;
         server.last_response = None;

@@ -70,8 +70,11 @@ impl SessionTimer {
     /// RFC 4028 9. A Session-Expires already in `response` is the application's wish.
     pub(super) fn answer(&mut self, request: &Headers, response: &mut Headers) {
         self.peer_allows_update |= request.has("Allow", "UPDATE");
-        let (asked, wished) = (request.number("Session-Expires"), response.number("Session-Expires"));
-        let Some(interval) = asked.into_iter().chain(wished).min().or(self.interval) else { return };
+        let (asked, wished) =
+            (request.number("Session-Expires"), response.number("Session-Expires"));
+        let Some(interval) = asked.into_iter().chain(wished).min().or(self.interval) else {
+            return;
+        };
         let interval = interval.max(request.number("Min-SE").unwrap_or(0)).max(MINIMUM);
         self.interval = Some(interval);
         self.we_refresh = !supports_timer(request) || refresher_is(request, "uas");

@@ -1,0 +1,78 @@
+//! What an engine is set up with.
+
+use std::net::IpAddr;
+use std::time::Duration;
+
+use shall_bodies::Codec;
+
+use crate::identity::Identity;
+use crate::settings::Policy;
+use crate::text::Text;
+
+#[derive(Debug, Clone)]
+pub struct Config {
+    pub identities: Identities,
+    pub users: Vec<UserProfile>,
+    /// The groups that are homed here.
+    pub groups: Vec<GroupProfile>,
+    pub media: MediaConfig,
+    /// The number of transactions and dialogs at which `congested` becomes true.
+    pub congested_at: usize,
+    pub policy: Policy,
+}
+
+/// Public service identities.
+#[derive(Debug, Clone)]
+pub struct Identities {
+    pub controlling: Identity,
+    pub private_call: Identity,
+    pub participating: Identity,
+    pub partner_participating: Identity,
+}
+
+#[derive(Debug, Clone)]
+pub struct UserProfile {
+    pub id: Identity,
+    /// A radio is homed in the IWF, and is not reached over SIP.
+    pub is_radio: bool,
+    pub rights: Rights,
+    pub priority: u8,
+    pub organisation: Text,
+}
+
+/// What a user may do beyond ordinary calls.
+#[derive(Debug, Clone, Copy, Default)]
+pub struct Rights {
+    pub alert: bool,
+    pub cancel_alert: bool,
+    pub emergency: bool,
+    pub cancel_emergency: bool,
+    pub imminent_peril: bool,
+    pub cancel_imminent_peril: bool,
+}
+
+#[derive(Debug, Clone)]
+pub struct GroupProfile {
+    pub id: Identity,
+    pub prearranged: bool,
+    pub disabled: bool,
+    pub allows_alerts: bool,
+    pub allows_emergency: bool,
+    pub allows_imminent_peril: bool,
+    pub max_participants: Option<u32>,
+    pub min_participants: u32,
+    pub maximum_duration: Option<Duration>,
+    pub members: Vec<Identity>,
+    /// The members who are affiliated from the start, at any client.
+    pub affiliated: Vec<Identity>,
+}
+
+/// What our session descriptions say.
+#[derive(Debug, Clone)]
+pub struct MediaConfig {
+    /// `None` for the address at which the peer reaches our SIP side.
+    pub address: Option<IpAddr>,
+    pub speech_port: u16,
+    pub floor_port: u16,
+    pub codecs: Vec<Codec>,
+}

@@ -1,0 +1,251 @@
+//! The engine as its host sees it, and the step from the endpoint's events to the rules'.
+
+use std::cell::{Cell, RefCell};
+use std::collections::HashMap;
+use std::rc::Rc;
+use std::time::Instant;
+
+use bytes::Bytes;
+use futures::executor::LocalPool;
+use rand::SeedableRng;
+use rand::rngs::StdRng;
+use shall_bodies::Bodies;
+use shall_sip::{
+    self as sip, DialogId, Endpoint, Flow, Method, Received, Routing, ServerId, Transmit,
+};
+
+use crate::config::Config;
+use crate::group::Group;
+use crate::message::Message;
+use crate::node::Node;
+use crate::report::{Decision, Report, Visit};
+use crate::rulebook::{Event, Rulebook};
+use crate::user::User;
+
+pub struct Engine {
+    node: Rc<Node>,
+    pool: LocalPool,
+}
+
+/// How much is in progress. Everything is zero in an engine at rest.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+pub struct Census {
+    pub transactions: usize,
+    pub dialogs: usize,
+    pub sessions: usize,
+    pub legs: usize,
+    pub timers: usize,
+    pub tasks: usize,
+    /// Messages that wait for a response or an ACK.
+    pub exchanges: usize,
+}
+
+impl Engine {
+    /// `config.policy` must have been made for `rules`.
+    pub fn new(
+        rules: &'static Rulebook,
+        config: Config,
+        routing: Routing,
+        now: Instant,
+        mut random: StdRng,
+    ) -> Self {
+        let (pool, clock) = (LocalPool::new(), Rc::new(Cell::new(now)));
+        let users: HashMap<_, _> =
+            config.users.into_iter().map(|user| (user.id.clone(), User::new(user))).collect();
+        let groups = config.groups.into_iter();
+        let groups = groups.map(|g| (g.id.clone(), Group::new(g, &users, clock.clone()))).collect();
+        let agent = config.identities.controlling.host().to_owned();
+        let endpoint = Endpoint::new(routing, agent, now, StdRng::from_rng(&mut random));
+        let node = Node {
+            rules,
+            identities: config.identities,
+            media: config.media,
+            congested_at: config.congested_at,
+            policy: config.policy,
+            users,
+            groups,
+            clock,
+            random: RefCell::new(random),
+            endpoint: RefCell::new(endpoint),
+            timers: RefCell::default(),
+            spawner: pool.spawner(),
+            tasks: Cell::new(0),
+            sessions: RefCell::default(),
+            legs: RefCell::default(),
+            unanswered: RefCell::default(),
+            unacknowledged: RefCell::default(),
+            sent: RefCell::default(),
+            reports: RefCell::default(),
+            recording: Cell::new(false),
+            visits: RefCell::default(),
+        };
+        Self { node: Rc::new(node), pool }
+    }
+
+    /// Takes one datagram, or one frame of a stream, and runs the rules as far as they can go.
+    pub fn handle_message(&mut self, now: Instant, flow: Flow, bytes: Bytes) {
+        self.node.clock.set(now);
+        self.node.endpoint.borrow_mut().handle_message(now, flow, bytes);
+        self.settle();
+    }
+
+    pub fn handle_timeout(&mut self, now: Instant) {
+        self.node.clock.set(now);
+        self.node.endpoint.borrow_mut().handle_timeout(now);
+        self.settle();
+        while let Some((timer, owner)) = self.node.expire_timer() {
+            self.node.report(Report::Expired { timer, owner: owner.identity() });
+            self.node.raise(Event::Expiry { timer, owner });
+            self.settle();
+        }
+    }
+
+    pub fn handle_closed(&mut self, flow: Flow) {
+        self.node.endpoint.borrow_mut().handle_closed(flow);
+    }
+
+    pub fn handle_unreachable(&mut self, now: Instant, flow: Flow) {
+        self.node.clock.set(now);
+        self.node.endpoint.borrow_mut().handle_unreachable(now, flow);
+        self.settle();
+    }
+
+    pub fn poll_transmit(&mut self) -> Option<Transmit> {
+        self.node.endpoint.borrow_mut().poll_transmit()
+    }
+
+    pub fn poll_report(&mut self) -> Option<Report> {
+        self.node.reports.borrow_mut().pop_front()
+    }
+
+    /// May be in the past, and then calls for [`Self::handle_timeout`] at once.
+    pub fn poll_timeout(&self) -> Option<Instant> {
+        let sip = self.node.endpoint.borrow().poll_timeout();
+        sip.into_iter().chain(self.node.timers.borrow().next()).min()
+    }
+
+    /// From now on, keeps each step that runs for [`Self::take_visits`].
+    pub fn record_steps(&mut self) {
+        self.node.recording.set(true);
+    }
+
+    pub fn take_visits(&mut self) -> Vec<Visit> {
+        self.node.visits.take()
+    }
+
+    pub fn census(&self) -> Census {
+        let (node, endpoint) = (&self.node, self.node.endpoint.borrow());
+        Census {
+            transactions: endpoint.transaction_count(),
+            dialogs: endpoint.dialog_count(),
+            sessions: node.sessions.borrow().len(),
+            legs: node.legs.borrow().len(),
+            timers: node.timers.borrow().len(),
+            tasks: node.tasks.get(),
+            exchanges: node.unanswered.borrow().len()
+                + node.unacknowledged.borrow().len()
+                + node.sent.borrow().len(),
+        }
+    }
+
+    /// Each event's rules run until they end or wait, before the next event is looked at.
+    fn settle(&mut self) {
+        loop {
+            if self.node.tasks.get() > 0 {
+                self.pool.run_until_stalled();
+            }
+            let Some(event) = self.node.endpoint.borrow_mut().poll_event() else { return };
+            if let Some(prack) = self.node.handle_event(event) {
+                // A rule that waits for the PRACK may answer it. If none does, we do.
+                self.pool.run_until_stalled();
+                self.node.answer(&prack, sip::Response::new(200), Decision::because("RFC 3262"));
+            }
+        }
+    }
+}
+
+impl Node {
+    /// Gives back the request if the event was a PRACK.
+    fn handle_event(self: &Rc<Self>, event: sip::Event) -> Option<Message> {
+        match event {
+            sip::Event::Request { id, received, dialog } => {
+                self.receive_request(id, received, dialog)
+            }
+            sip::Event::Prack { id, received, invite } => {
+                return Some(self.receive_prack(id, received, invite));
+            }
+            sip::Event::Ack { invite, ack } => self.receive_ack(invite, ack),
+            sip::Event::Response { id, response } => self.receive_response(id, response),
+            sip::Event::Settled { id, received, status, cause } => {
+                let request = id.and_then(|id| self.unanswered.borrow_mut().remove(&id));
+                request.iter().for_each(Message::withdraw);
+                let (caller, decision) =
+                    (request.and_then(|r| r.party()), Decision::because(cause));
+                self.report(Report::Answered { received, caller, status, warning: None, decision });
+            }
+            sip::Event::DialogEnded { dialog, cause } => {
+                let dialog = self.legs.borrow().get(&dialog).cloned()?;
+                self.detach(&dialog);
+                if dialog.established() {
+                    let (user, group) = (dialog.user().into(), dialog.group().into());
+                    self.report(Report::Lost { user, group, cause });
+                }
+                self.raise(Event::LossOfDialog { dialog });
+            }
+            sip::Event::Dropped { flow, cause } => self.report(Report::Dropped { flow, cause }),
+        }
+        None
+    }
+
+    fn raise(self: &Rc<Self>, event: Event) {
+        self.run(None, async move |cx| (cx.node.rules.dispatch)(cx, &event).await.map(drop));
+    }
+
+    fn receive_request(
+        self: &Rc<Self>,
+        id: ServerId,
+        received: Rc<Received>,
+        dialog: Option<DialogId>,
+    ) {
+        let (sip, method) = (&received.request, received.request.method());
+        let leg = dialog.and_then(|dialog| self.legs.borrow().get(&dialog).cloned());
+        let (bodies, error) = match Bodies::parse(sip.headers.get("Content-Type"), &sip.body) {
+            Ok(bodies) => (bodies, None),
+            Err(error) => (Bodies::default(), Some(error)),
+        };
+        let request = Message::incoming(id, received, bodies, leg.clone());
+        self.unanswered.borrow_mut().insert(id, request.clone());
+        // A BYE ends its dialog whatever its body.
+        if let Some(error) = error.filter(|_| method != Some(Method::Bye)) {
+            return self.refuse(&request, 400, Decision::because(error.to_string()));
+        }
+
+        let asked = request.clone();
+        let event = match (method, leg) {
+            (Some(Method::Bye), Some(dialog)) => {
+                self.detach(&dialog);
+                Some(Event::Bye { request: asked, dialog })
+            }
+            (Some(Method::Invite), Some(dialog)) => {
+                Some(Event::ReInvite { request: asked, dialog })
+            }
+            (Some(Method::Message), _) => Some(Event::Message { request: asked }),
+            _ if dialog.is_some() => None,
+            (Some(Method::Invite), _) => Some(Event::Invite { request: asked }),
+            (Some(Method::Subscribe), _) => Some(Event::Subscribe { request: asked }),
+            _ => None,
+        };
+        let first = dialog.is_none().then(|| Event::InitialRequest { request: request.clone() });
+        let event =
+            event.filter(|_| method == Some(Method::Bye) || !request.has_only_foreign_bodies());
+        self.run(Some(request.clone()), async move |cx| {
+            for event in first.iter().chain(&event) {
+                if (cx.node.rules.dispatch)(cx, event).await? {
+                    return Ok(());
+                }
+            }
+            cx.fall_back(&request);
+            Ok(())
+        });
+    }
+}

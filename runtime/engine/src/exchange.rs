@@ -1,0 +1,194 @@
+//! Messages on their way out, and the responses, PRACKs and ACKs that come back for them.
+
+use std::rc::Rc;
+
+use bytes::Bytes;
+use shall_sip::{self as sip, Flow as Path, Headers, Method, Received, RequestId, ServerId};
+
+use crate::cx::Cx;
+use crate::message::{Kind, Message};
+use crate::node::Node;
+use crate::report::{Decision, Report};
+use crate::rulebook::{Flow, Halt, Step};
+use crate::wire::warning_text;
+
+/// How many provisional responses to one request the rules hear of.
+const MAX_PROVISIONALS: usize = 32;
+
+impl Cx {
+    pub fn send(&self, step: &'static Step, message: &Message) -> Flow<()> {
+        match message.kind() {
+            Kind::Response { to, .. } if to.is_withdrawn() => return Err(Halt::Withdrawn),
+            _ if message.is_sent() => return Err(Halt::Fault(step, "the message was sent before")),
+            Kind::Response { to, .. } => {
+                self.node.send_response(message, to, Decision::default().at(step));
+            }
+            Kind::Request(method) => self.node.send_request(message, *method, step)?,
+            Kind::Incoming(_) | Kind::Reaction(_) => {
+                return Err(Halt::Fault(step, "the message was received, not written"));
+            }
+        }
+        Ok(())
+    }
+
+    pub fn reject(&self, step: &'static Step, response: &Message) -> Halt {
+        self.send(step, response).err().unwrap_or(Halt::Rejected)
+    }
+}
+
+impl Node {
+    /// A draft's headers and body as they go on the wire along `path`.
+    fn render(&self, draft: &Message, path: Path) -> (Headers, Bytes) {
+        let mut content = draft.content_mut();
+        if let Some((leg, sdp)) = draft.leg().zip(content.bodies.sdp.as_mut()) {
+            leg.stamp(sdp, matches!(draft.kind(), Kind::Request(_)));
+        }
+        let mut headers = content.headers.clone();
+        let features = headers.get("Contact").map(|tags| tags.trim_start_matches('*').to_owned());
+        if content.contact.is_some() || features.is_some() {
+            // A session is reached by whatever address and transport this peer uses.
+            let session = content.contact.as_ref().and_then(|contact| contact.user());
+            let uri = match &content.contact {
+                _ if session.is_some_and(|name| self.sessions.borrow().contains_key(name)) => {
+                    path.local_uri(session) + ";gr"
+                }
+                Some(contact) => contact.to_string(),
+                None => path.local_uri(None),
+            };
+            headers.set("Contact", format!("<{uri}>{}", features.unwrap_or_default()));
+        }
+        let Some(body) = content.bodies.write() else { return (headers, Bytes::new()) };
+        headers.set("Content-Type", body.content_type);
+        // RFC 6086 4.3.1
+        let package = headers.get("Info-Package").map(|_| "Info-Package".to_owned());
+        if let Some(disposition) = package.or(body.disposition) {
+            headers.set("Content-Disposition", disposition);
+        }
+        (headers, body.content)
+    }
+
+    pub(crate) fn send_response(&self, draft: &Message, request: &Message, decision: Decision) {
+        draft.mark_sent();
+        let Some(incoming) = request.as_incoming().filter(|_| request.is_pending()) else {
+            return draft.feed().close();
+        };
+        let (headers, body) = self.render(draft, incoming.received.flow);
+        let response = sip::Response { headers, body, ..sip::Response::new(draft.status()) };
+        let is_invite = incoming.received.request.is(Method::Invite);
+        if let Some(leg) = request.leg().filter(|_| response.status < 300) {
+            self.agree(&leg, draft.content().bodies.sdp.clone());
+            leg.note_established(is_invite && response.is_success());
+        }
+        let reliable = [&response.headers, &incoming.received.request.headers];
+        if is_invite && response.is_success() {
+            self.unacknowledged.borrow_mut().insert(incoming.id, draft.feed().clone());
+        } else if !response.is_final() && reliable.iter().any(|h| h.has("Require", "100rel")) {
+            incoming.awaiting_prack.borrow_mut().push_back(draft.feed().clone());
+        } else {
+            draft.feed().close();
+        }
+        self.answer(request, response, decision);
+    }
+
+    /// Does nothing if the request has had its final response.
+    pub(crate) fn answer(&self, request: &Message, response: sip::Response, decision: Decision) {
+        let Some(incoming) = request.as_incoming().filter(|_| request.is_pending()) else { return };
+        if response.is_final() {
+            request.mark_answered();
+            self.unanswered.borrow_mut().remove(&incoming.id);
+            self.report(Report::Answered {
+                received: incoming.received.clone(),
+                caller: request.party(),
+                status: response.status,
+                warning: response.headers.get("Warning").map(warning_text),
+                decision,
+            });
+        }
+        self.endpoint.borrow_mut().respond(incoming.id, response);
+    }
+
+    /// Answers for the runtime. A 400 tells the peer its cause; our own faults stay in the log.
+    pub(crate) fn refuse(&self, request: &Message, status: u16, decision: Decision) {
+        let mut response = sip::Response::new(status);
+        if let Some(cause) = decision.cause.as_deref().filter(|_| status == 400) {
+            let cause: String = cause.chars().take(200).collect();
+            response.headers.push("Warning", self.endpoint.borrow().warning(&cause));
+        }
+        self.answer(request, response, decision);
+    }
+
+    fn send_request(&self, draft: &Message, method: Method, step: &'static Step) -> Flow<()> {
+        let leg = draft.leg();
+        let dialog = leg.as_ref().and_then(|leg| leg.binding());
+        let path = dialog.map_or(self.endpoint.borrow().routing().peer, |(_, path)| path);
+        let (headers, body) = self.render(draft, path);
+        let uri = draft.content().uri.clone();
+        let request = sip::Request::new(method, uri.as_deref().unwrap_or_default());
+        let request = request.with_content(headers, body);
+
+        let mut endpoint = self.endpoint.borrow_mut();
+        let id = if draft.is_in_dialog() {
+            endpoint.send_in_dialog(dialog.map(|(id, _)| id).unwrap_or_default(), request)
+        } else {
+            uri.ok_or(Halt::Fault(step, "the request has no Request-URI"))?;
+            let asserted = request.headers.address("P-Asserted-Identity").map(|a| a.uri.to_owned());
+            let from = asserted.unwrap_or_else(|| self.identities.controlling.to_string());
+            let (id, dialog) = endpoint.send(request, &from);
+            leg.iter().zip(dialog).for_each(|(leg, dialog)| self.bind(leg, dialog, path));
+            id
+        };
+        leg.iter().filter(|_| method == Method::Bye).for_each(|leg| self.detach(leg));
+        draft.mark_sent();
+        self.sent.borrow_mut().insert(id, (draft.clone(), step));
+        Ok(())
+    }
+
+    pub(crate) fn receive_response(&self, id: RequestId, response: sip::Response) {
+        let Some((draft, step)) = self.sent.borrow().get(&id).cloned() else { return };
+        let (Kind::Request(method), status) = (draft.kind(), response.status) else { return };
+        let reaction = Message::reaction(status, response.headers, &response.body);
+        if let Some(leg) = draft.leg().filter(|_| (200..300).contains(&status)) {
+            let (offer, answer) = (draft.content(), reaction.content());
+            let offer = offer.bodies.sdp.clone();
+            self.agree(&leg, offer.map(|offer| crate::media::narrowed(offer, &answer.bodies.sdp)));
+            leg.note_established(*method == Method::Invite);
+        }
+        if status >= 200 || draft.feed().len() < MAX_PROVISIONALS {
+            draft.feed().push(reaction);
+        }
+        if status >= 200 {
+            draft.feed().close();
+            self.sent.borrow_mut().remove(&id);
+        }
+        // A leg that we have hung up on has no need of what was still on its way to it.
+        let moot = matches!(status, 481 | 487) && draft.leg().is_some_and(|leg| !leg.is_attached());
+        if status >= 300 && !moot {
+            self.report(Report::Undelivered { method: *method, user: draft.party(), status, step });
+        }
+    }
+
+    pub(crate) fn receive_prack(
+        &self,
+        id: ServerId,
+        received: Rc<Received>,
+        invite: ServerId,
+    ) -> Message {
+        let invite = self.unanswered.borrow().get(&invite).cloned();
+        let leg = invite.as_ref().and_then(Message::leg);
+        let prack = Message::incoming(id, received, Default::default(), leg);
+        let incoming = invite.as_ref().and_then(Message::as_incoming);
+        if let Some(feed) =
+            incoming.and_then(|invite| invite.awaiting_prack.borrow_mut().pop_front())
+        {
+            feed.push(prack.clone());
+            feed.close();
+        }
+        prack
+    }
+
+    pub(crate) fn receive_ack(&self, invite: ServerId, ack: Option<sip::Request>) {
+        let Some(feed) = self.unacknowledged.borrow_mut().remove(&invite) else { return };
+        ack.into_iter().for_each(|ack| feed.push(Message::reaction(0, ack.headers, &ack.body)));
+        feed.close();
+    }
+}

@@ -1,0 +1,281 @@
+//! Groups: their members, affiliations and emergency states.
+
+use std::cell::{Cell, RefCell};
+use std::collections::HashMap;
+use std::rc::Rc;
+use std::time::{Duration, Instant};
+
+use crate::call::{Dialog, Session};
+use crate::config::GroupProfile;
+use crate::cx::Cx;
+use crate::identity::Identity;
+use crate::node::Clock;
+use crate::rulebook::Flow;
+use crate::text::Text;
+use crate::user::User;
+
+/// How many clients one affiliation remembers.
+const MAX_CLIENTS: usize = 16;
+
+pub type Time = Instant;
+
+/// A handle: its clones are the same group.
+#[derive(Clone)]
+pub struct Group(Rc<State>);
+
+struct State {
+    profile: GroupProfile,
+    exists: bool,
+    members: Vec<User>,
+    clock: Clock,
+    affiliations: RefCell<Vec<Affiliation>>,
+    emergency: Cell<bool>,
+    imminent_peril: Cell<bool>,
+    alerting: RefCell<Vec<User>>,
+    emergency_callers: RefCell<Vec<User>>,
+    peril_callers: RefCell<Vec<User>>,
+    session: RefCell<Option<Session>>,
+}
+
+impl PartialEq for Group {
+    fn eq(&self, other: &Self) -> bool {
+        self.0.profile.id == other.0.profile.id
+    }
+}
+
+impl From<Group> for Identity {
+    fn from(group: Group) -> Self {
+        group.0.profile.id.clone()
+    }
+}
+
+/// The three methods of a `list of User settable`.
+macro_rules! user_set {
+    ($($name:ident, $add:ident, $remove:ident;)*) => {$(
+        pub fn $name(&self) -> Vec<User> {
+            self.0.$name.borrow().clone()
+        }
+
+        pub fn $add(&self, user: User) {
+            self.$remove(user.clone());
+            self.0.$name.borrow_mut().push(user);
+        }
+
+        pub fn $remove(&self, user: User) {
+            self.0.$name.borrow_mut().retain(|other| *other != user);
+        }
+    )*};
+}
+
+impl Group {
+    pub(crate) fn new(
+        profile: GroupProfile,
+        users: &HashMap<Identity, User>,
+        clock: Clock,
+    ) -> Self {
+        Self::with_state(profile, true, users, clock)
+    }
+
+    fn with_state(
+        profile: GroupProfile,
+        exists: bool,
+        users: &HashMap<Identity, User>,
+        clock: Clock,
+    ) -> Self {
+        let known = |ids: &[Identity]| -> Vec<User> {
+            ids.iter().filter_map(|id| users.get(id).cloned()).collect()
+        };
+        let affiliations = known(&profile.affiliated).into_iter().map(Affiliation::new);
+        Self(Rc::new(State {
+            members: known(&profile.members),
+            affiliations: RefCell::new(affiliations.collect()),
+            profile,
+            exists,
+            clock,
+            emergency: Cell::new(false),
+            imminent_peril: Cell::new(false),
+            alerting: RefCell::default(),
+            emergency_callers: RefCell::default(),
+            peril_callers: RefCell::default(),
+            session: RefCell::default(),
+        }))
+    }
+
+    pub(crate) fn id(&self) -> &Identity {
+        &self.0.profile.id
+    }
+
+    pub fn exists(&self) -> bool {
+        self.0.exists
+    }
+
+    pub fn disabled(&self) -> bool {
+        self.0.profile.disabled
+    }
+
+    pub fn prearranged(&self) -> bool {
+        self.0.profile.prearranged
+    }
+
+    pub fn allows_alerts(&self) -> bool {
+        self.0.profile.allows_alerts
+    }
+
+    pub fn allows_emergency(&self) -> bool {
+        self.0.profile.allows_emergency
+    }
+
+    pub fn allows_peril(&self) -> bool {
+        self.0.profile.allows_imminent_peril
+    }
+
+    pub fn max_participants(&self) -> Option<u32> {
+        self.0.profile.max_participants
+    }
+
+    pub fn min_participants(&self) -> u32 {
+        self.0.profile.min_participants
+    }
+
+    pub fn maximum_duration(&self) -> Option<Duration> {
+        self.0.profile.maximum_duration
+    }
+
+    pub fn members(&self) -> Vec<User> {
+        self.0.members.clone()
+    }
+
+    pub fn affiliated(&self) -> Vec<User> {
+        let (now, entries) = (self.0.clock.get(), self.0.affiliations.borrow());
+        let current = entries.iter().filter(|entry| entry.expires().is_none_or(|end| end > now));
+        current.map(|entry| entry.0.user.clone()).filter(|user| !user.is_radio()).collect()
+    }
+
+    pub fn emergency(&self) -> bool {
+        self.0.emergency.get()
+    }
+
+    pub fn set_emergency(&self, state: bool) {
+        self.0.emergency.set(state);
+    }
+
+    pub fn imminent_peril(&self) -> bool {
+        self.0.imminent_peril.get()
+    }
+
+    pub fn set_imminent_peril(&self, state: bool) {
+        self.0.imminent_peril.set(state);
+    }
+
+    user_set! {
+        alerting, add_to_alerting, remove_from_alerting;
+        emergency_callers, add_to_emergency_callers, remove_from_emergency_callers;
+        peril_callers, add_to_peril_callers, remove_from_peril_callers;
+    }
+
+    pub fn session(&self) -> Option<Session> {
+        self.0.session.borrow().clone()
+    }
+
+    pub(crate) fn set_session(&self, session: Option<Session>) {
+        self.0.session.replace(session);
+    }
+
+    pub fn participants(&self) -> Vec<Dialog> {
+        let mut legs = self.session().map(|session| session.dialogs()).unwrap_or_default();
+        legs.retain(Dialog::joined);
+        legs
+    }
+
+    pub fn joined(&self) -> Vec<User> {
+        self.participants().iter().map(Dialog::user).collect()
+    }
+}
+
+/// A handle on one user's entry in a group.
+#[derive(Clone)]
+pub struct Affiliation(Rc<Entry>);
+
+struct Entry {
+    user: User,
+    clients: RefCell<Vec<Text>>,
+    expires: Cell<Option<Time>>,
+}
+
+impl PartialEq for Affiliation {
+    fn eq(&self, other: &Self) -> bool {
+        Rc::ptr_eq(&self.0, &other.0)
+    }
+}
+
+impl Affiliation {
+    fn new(user: User) -> Self {
+        Self(Rc::new(Entry { user, clients: RefCell::default(), expires: Cell::new(None) }))
+    }
+
+    pub fn clients(&self) -> Vec<Text> {
+        self.0.clients.borrow().clone()
+    }
+
+    pub fn add_to_clients(&self, client: Text) {
+        self.remove_from_clients(client.clone());
+        let mut clients = self.0.clients.borrow_mut();
+        if clients.len() == MAX_CLIENTS {
+            clients.remove(0);
+        }
+        clients.push(client);
+    }
+
+    pub fn remove_from_clients(&self, client: Text) {
+        self.0.clients.borrow_mut().retain(|other| *other != client);
+    }
+
+    pub fn expires(&self) -> Option<Time> {
+        self.0.expires.get()
+    }
+
+    pub fn set_expires(&self, time: Option<Time>) {
+        self.0.expires.set(time);
+    }
+}
+
+impl Cx {
+    pub fn group_named(&self, id: &Identity) -> Group {
+        self.node.groups.get(id).cloned().unwrap_or_else(|| {
+            let profile = GroupProfile {
+                id: id.clone(),
+                prearranged: false,
+                disabled: false,
+                allows_alerts: false,
+                allows_emergency: false,
+                allows_imminent_peril: false,
+                max_participants: None,
+                min_participants: 0,
+                maximum_duration: None,
+                members: Vec::new(),
+                affiliated: Vec::new(),
+            };
+            Group::with_state(profile, false, &self.node.users, self.node.clock.clone())
+        })
+    }
+
+    pub fn affiliation(&self, group: &Group, user: &User) -> Option<Affiliation> {
+        group.0.affiliations.borrow().iter().find(|entry| entry.0.user == *user).cloned()
+    }
+
+    pub fn insert_affiliation(&self, group: &Group, user: &User) -> Flow<Affiliation> {
+        let (entry, mut entries) =
+            (Affiliation::new(user.clone()), group.0.affiliations.borrow_mut());
+        entries.retain(|other| other.0.user != *user);
+        entries.push(entry.clone());
+        Ok(entry)
+    }
+
+    pub fn after(&self, interval: Option<Duration>) -> Option<Time> {
+        self.node.clock.get().checked_add(interval?)
+    }
+
+    pub fn has_passed(&self, time: Option<Time>) -> bool {
+        time.is_some_and(|time| time <= self.node.clock.get())
+    }
+}

@@ -1,0 +1,58 @@
+//! Groups, users, sessions and timers: what the vocabulary of the rules means.
+//!
+//! An [`Engine`] joins a SIP endpoint to a compiled [`Rulebook`]. Like the endpoint it has no
+//! sockets and no clock. Nothing here decides by clause or step.
+
+mod call;
+mod config;
+mod cx;
+mod engine;
+mod exchange;
+mod fallback;
+mod feed;
+mod group;
+mod identity;
+pub mod list;
+mod media;
+mod message;
+mod node;
+mod report;
+mod rulebook;
+mod settings;
+mod text;
+mod timers;
+mod user;
+mod wire;
+
+pub use config::{Config, GroupProfile, Identities, MediaConfig, Rights, UserProfile};
+pub use engine::{Census, Engine};
+pub use identity::Identity;
+pub use report::{Decision, Report, Visit};
+pub use rulebook::{Rulebook, Step};
+pub use settings::{Policy, SettingInfo, SettingKind, SettingValue};
+pub use text::Text;
+
+/// Everything that compiled rules name. Each word of the vocabulary is a method of [`Cx`], and
+/// each field a method of its type.
+///
+/// [`Cx`]: words::Cx
+pub mod words {
+    pub use std::time::Duration;
+
+    pub use shall_sip::Method;
+
+    pub use crate::call::{Dialog, Session};
+    pub use crate::cx::Cx;
+    pub use crate::feed::Watch;
+    pub use crate::group::{Affiliation, Group, Time};
+    pub use crate::identity::Identity;
+    pub use crate::list;
+    pub use crate::media::{MediaAddress, Sdp};
+    pub use crate::message::{Info, Location, Message};
+    pub use crate::rulebook::{Event, Flow, Halt, Rulebook, Step};
+    pub use crate::settings::{Setting, SettingInfo, SettingKind, SettingValue};
+    pub use crate::text::Text;
+    pub use crate::timers::Owner;
+    pub use crate::user::User;
+    pub use crate::wire::{Feature, Priority, Warning};
+}

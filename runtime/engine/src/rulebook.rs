@@ -1,0 +1,66 @@
+//! The contract between the engine and compiled rules.
+
+use std::pin::Pin;
+
+use crate::call::Dialog;
+use crate::cx::Cx;
+use crate::message::Message;
+use crate::settings::SettingInfo;
+use crate::timers::Owner;
+
+type Handling<'a> = Pin<Box<dyn Future<Output = Flow<bool>> + 'a>>;
+
+/// What `shall_macros::rules!` makes.
+pub struct Rulebook {
+    /// Runs the handlers of an event, and gives true if one took it.
+    pub dispatch: for<'a> fn(&'a Cx, &'a Event) -> Handling<'a>,
+    pub settings: &'static [SettingInfo],
+}
+
+/// The events of the vocabulary.
+pub enum Event {
+    InitialRequest { request: Message },
+    Invite { request: Message },
+    Message { request: Message },
+    Subscribe { request: Message },
+    ReInvite { request: Message, dialog: Dialog },
+    Bye { request: Message, dialog: Dialog },
+    LossOfDialog { dialog: Dialog },
+    Expiry { timer: &'static str, owner: Owner },
+}
+
+#[derive(Debug, PartialEq, Eq)]
+pub struct Step {
+    /// Its index among the steps of the checked rules.
+    pub id: u32,
+    /// "TS 29.379 12.2.1 step 4 b ii"
+    pub name: &'static str,
+    /// "rules/29.379/12.2-emergency-alerts.shall:20"
+    pub rule: &'static str,
+}
+
+impl Step {
+    /// Where a run is before its first step.
+    pub(crate) const NONE: Self = Self::new(u32::MAX, "no step", "");
+
+    pub const fn new(id: u32, name: &'static str, rule: &'static str) -> Self {
+        Self { id, name, rule }
+    }
+}
+
+/// Why a run ended early.
+#[derive(Debug)]
+pub enum Halt {
+    /// A step refused the request.
+    Rejected,
+    /// The request was cancelled, or its dialog ended, while the run waited.
+    Withdrawn,
+    /// The request lacks something that the step needs.
+    Lacking(&'static Step, &'static str),
+    /// Some other value that the step needs is absent.
+    Absent(&'static Step, &'static str),
+    /// The step asked for something that cannot be done, or waited for what will not come.
+    Fault(&'static Step, &'static str),
+}
+
+pub type Flow<T> = Result<T, Halt>;

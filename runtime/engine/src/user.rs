@@ -1,0 +1,79 @@
+//! Users.
+
+use std::rc::Rc;
+
+use crate::config::{Rights, UserProfile};
+use crate::cx::Cx;
+use crate::identity::Identity;
+use crate::text::Text;
+
+#[derive(Debug, Clone)]
+pub struct User(Rc<UserProfile>);
+
+impl PartialEq for User {
+    fn eq(&self, other: &Self) -> bool {
+        self.0.id == other.0.id
+    }
+}
+
+impl From<User> for Identity {
+    fn from(user: User) -> Self {
+        user.0.id.clone()
+    }
+}
+
+impl User {
+    pub(crate) fn new(profile: UserProfile) -> Self {
+        Self(Rc::new(profile))
+    }
+
+    pub(crate) fn is_radio(&self) -> bool {
+        self.0.is_radio
+    }
+
+    pub fn may_alert(&self) -> bool {
+        self.0.rights.alert
+    }
+
+    pub fn may_cancel_alert(&self) -> bool {
+        self.0.rights.cancel_alert
+    }
+
+    pub fn may_start_emergency(&self) -> bool {
+        self.0.rights.emergency
+    }
+
+    pub fn may_cancel_emergency(&self) -> bool {
+        self.0.rights.cancel_emergency
+    }
+
+    pub fn may_start_peril(&self) -> bool {
+        self.0.rights.imminent_peril
+    }
+
+    pub fn may_cancel_peril(&self) -> bool {
+        self.0.rights.cancel_imminent_peril
+    }
+
+    pub fn priority(&self) -> u32 {
+        self.0.priority.into()
+    }
+
+    pub fn organisation(&self) -> Text {
+        self.0.organisation.clone()
+    }
+}
+
+impl Cx {
+    pub(crate) fn user_named(&self, id: &Identity) -> User {
+        self.node.users.get(id).cloned().unwrap_or_else(|| {
+            User::new(UserProfile {
+                id: id.clone(),
+                is_radio: false,
+                rights: Rights::default(),
+                priority: 0,
+                organisation: Text::from_static(""),
+            })
+        })
+    }
+}

@@ -1,0 +1,94 @@
+//! The users and groups of a configuration, and the references between them.
+
+use std::collections::HashSet;
+
+use shall_engine::{GroupProfile, Identity, Rights, UserProfile};
+use toml::Spanned;
+
+use super::Mistakes;
+use super::file::{Group, GroupKind, Home, Id, Right, User};
+
+const DEFAULT_PRIORITY: u8 = 7;
+
+/// Gives every user, and the groups that are homed here.
+pub(super) fn check(
+    users: Vec<User>,
+    groups: Vec<Group>,
+    mistakes: &mut Mistakes,
+) -> (Vec<UserProfile>, Vec<GroupProfile>) {
+    let ids = users.iter().map(|user| &user.id).chain(groups.iter().map(|group| &group.id));
+    distinct(ids, "is configured twice", mistakes);
+    let known: HashSet<_> = users.iter().map(|user| &user.id.get_ref().0).collect();
+    for group in &groups {
+        let members = distinct(&group.members, "is listed twice", mistakes);
+        distinct(&group.affiliated, "is listed twice", mistakes);
+        within(&group.members, &known, "has no [[user]]", mistakes);
+        within(&group.affiliated, &members, "is not among the group's `members`", mistakes);
+        if let (Some(min), Some(max)) = (&group.min_participants, group.max_participants)
+            && *min.get_ref() > max.get()
+        {
+            mistakes.at(min.span(), "`min_participants` is above `max_participants`");
+        }
+    }
+    let homed_here = groups.into_iter().filter(|group| group.home == Home::Here);
+    (users.into_iter().map(user_profile).collect(), homed_here.map(group_profile).collect())
+}
+
+fn distinct<'a>(
+    ids: impl IntoIterator<Item = &'a Spanned<Id>>,
+    complaint: &str,
+    mistakes: &mut Mistakes,
+) -> HashSet<&'a Identity> {
+    let mut seen = HashSet::new();
+    for id in ids.into_iter().filter(|id| !seen.insert(&id.get_ref().0)) {
+        mistakes.at(id.span(), format!("{} {complaint}", id.get_ref().0));
+    }
+    seen
+}
+
+fn within(
+    ids: &[Spanned<Id>],
+    allowed: &HashSet<&Identity>,
+    complaint: &str,
+    mistakes: &mut Mistakes,
+) {
+    for id in ids.iter().filter(|id| !allowed.contains(&id.get_ref().0)) {
+        mistakes.at(id.span(), format!("{} {complaint}", id.get_ref().0));
+    }
+}
+
+fn user_profile(user: User) -> UserProfile {
+    let may = |right| user.may.contains(&right) || user.may.contains(&Right::Everything);
+    let id = user.id.into_inner().0;
+    UserProfile {
+        is_radio: user.radio,
+        rights: Rights {
+            alert: may(Right::Alert),
+            cancel_alert: may(Right::CancelAlert),
+            emergency: may(Right::Emergency),
+            cancel_emergency: may(Right::CancelEmergency),
+            imminent_peril: may(Right::ImminentPeril),
+            cancel_imminent_peril: may(Right::CancelImminentPeril),
+        },
+        priority: user.priority.unwrap_or(DEFAULT_PRIORITY),
+        organisation: user.organisation.as_deref().unwrap_or(id.host()).into(),
+        id,
+    }
+}
+
+fn group_profile(group: Group) -> GroupProfile {
+    let ids = |ids: Vec<Spanned<Id>>| ids.into_iter().map(|id| id.into_inner().0).collect();
+    GroupProfile {
+        id: group.id.into_inner().0,
+        prearranged: group.kind == GroupKind::Prearranged,
+        disabled: group.disabled,
+        allows_alerts: group.allow_alerts,
+        allows_emergency: group.allow_emergency,
+        allows_imminent_peril: group.allow_imminent_peril,
+        max_participants: group.max_participants.map(Into::into),
+        min_participants: group.min_participants.map_or(0, Spanned::into_inner),
+        maximum_duration: group.maximum_duration.map(|interval| interval.0),
+        members: ids(group.members),
+        affiliated: ids(group.affiliated),
+    }
+}

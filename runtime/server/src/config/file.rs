@@ -1,0 +1,226 @@
+//! The shape of the configuration file. An unknown key is a mistake.
+
+use std::collections::BTreeMap;
+use std::net::{IpAddr, SocketAddr};
+use std::num::{NonZeroU16, NonZeroU32};
+use std::time::Duration;
+
+use ipnet::IpNet;
+use serde::Deserialize;
+use shall_bodies::Codec;
+use shall_engine::Identity;
+use shall_sip::Transport;
+use toml::Spanned;
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(super) struct File {
+    pub(super) sip: Sip,
+    pub(super) peer: Peer,
+    pub(super) identities: Identities,
+    #[serde(default)]
+    pub(super) media: Media,
+    #[serde(default)]
+    pub(super) limits: Limits,
+    #[serde(default)]
+    pub(super) policy: BTreeMap<String, Spanned<toml::Value>>,
+    #[serde(default)]
+    pub(super) user: Vec<User>,
+    #[serde(default)]
+    pub(super) group: Vec<Group>,
+}
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(super) struct Sip {
+    pub(super) listen: Spanned<Vec<SocketAddr>>,
+    pub(super) advertise: Option<IpAddr>,
+}
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(super) struct Peer {
+    pub(super) address: SocketAddr,
+    #[serde(default)]
+    pub(super) transport: TransportName,
+    #[serde(default)]
+    pub(super) trusted: Vec<Network>,
+    #[serde(default = "yes")]
+    pub(super) follow_contact: bool,
+    pub(super) participating: Id,
+    #[expect(dead_code, reason = "only the participating role sends to it")]
+    pub(super) controlling: Option<Id>,
+}
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(super) struct Identities {
+    pub(super) controlling: Spanned<Id>,
+    pub(super) private_call: Spanned<Id>,
+    pub(super) participating: Spanned<Id>,
+}
+
+#[derive(Deserialize, Default)]
+#[serde(deny_unknown_fields)]
+pub(super) struct Media {
+    pub(super) address: Option<IpAddr>,
+    pub(super) speech_port: Option<NonZeroU16>,
+    pub(super) floor_port: Option<NonZeroU16>,
+    pub(super) codecs: Option<Spanned<Vec<CodecName>>>,
+}
+
+impl Media {
+    pub(super) fn codecs(&self) -> Vec<Codec> {
+        let all = [CodecName::AmrWb, CodecName::Pcmu, CodecName::Pcma];
+        let names = self.codecs.as_ref().map_or(&all[..], |codecs| codecs.get_ref());
+        let codec = |name: &CodecName| match name {
+            CodecName::AmrWb => Codec::AmrWb,
+            CodecName::Pcmu => Codec::Pcmu,
+            CodecName::Pcma => Codec::Pcma,
+        };
+        names.iter().map(codec).collect()
+    }
+}
+
+#[derive(Deserialize, Default)]
+#[serde(deny_unknown_fields)]
+pub(super) struct Limits {
+    pub(super) congested_at: Option<usize>,
+    pub(super) connections: Option<usize>,
+}
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(super) struct User {
+    pub(super) id: Spanned<Id>,
+    #[serde(default)]
+    pub(super) radio: bool,
+    #[serde(default)]
+    pub(super) may: Vec<Right>,
+    pub(super) priority: Option<u8>,
+    pub(super) organisation: Option<String>,
+}
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(super) struct Group {
+    pub(super) id: Spanned<Id>,
+    pub(super) kind: GroupKind,
+    #[serde(default)]
+    pub(super) home: Home,
+    pub(super) members: Vec<Spanned<Id>>,
+    #[serde(default)]
+    pub(super) affiliated: Vec<Spanned<Id>>,
+    #[serde(default)]
+    pub(super) disabled: bool,
+    #[serde(default = "yes")]
+    pub(super) allow_alerts: bool,
+    #[serde(default = "yes")]
+    pub(super) allow_emergency: bool,
+    #[serde(default = "yes")]
+    pub(super) allow_imminent_peril: bool,
+    pub(super) max_participants: Option<NonZeroU32>,
+    pub(super) min_participants: Option<Spanned<u32>>,
+    pub(super) maximum_duration: Option<Interval>,
+}
+
+fn yes() -> bool {
+    true
+}
+
+#[derive(Deserialize, Default)]
+#[serde(rename_all = "lowercase")]
+pub(super) enum TransportName {
+    #[default]
+    Udp,
+    Tcp,
+}
+
+impl From<TransportName> for Transport {
+    fn from(name: TransportName) -> Self {
+        match name {
+            TransportName::Udp => Self::Udp,
+            TransportName::Tcp => Self::Tcp,
+        }
+    }
+}
+
+#[derive(Deserialize)]
+#[serde(rename_all = "SCREAMING-KEBAB-CASE")]
+pub(super) enum CodecName {
+    AmrWb,
+    Pcmu,
+    Pcma,
+}
+
+#[derive(Deserialize, PartialEq)]
+#[serde(rename_all = "kebab-case")]
+pub(super) enum Right {
+    Alert,
+    CancelAlert,
+    Emergency,
+    CancelEmergency,
+    ImminentPeril,
+    CancelImminentPeril,
+    Everything,
+}
+
+#[derive(Deserialize, PartialEq)]
+#[serde(rename_all = "lowercase")]
+pub(super) enum GroupKind {
+    Chat,
+    Prearranged,
+}
+
+#[derive(Deserialize, Default, PartialEq)]
+#[serde(rename_all = "lowercase")]
+pub(super) enum Home {
+    #[default]
+    Here,
+    Peer,
+}
+
+#[derive(Deserialize)]
+#[serde(try_from = "String")]
+pub(super) struct Id(pub(super) Identity);
+
+impl TryFrom<String> for Id {
+    type Error = String;
+
+    fn try_from(text: String) -> Result<Self, String> {
+        let known =
+            |id: &Identity| ["sip:", "sips:", "tel:"].iter().any(|s| id.as_str().starts_with(s));
+        Identity::parse(&text).filter(known).map(Self).ok_or_else(|| {
+            format!("{text:?} is no identity; expected a URI such as \"sip:unit1@mcptt.example\"")
+        })
+    }
+}
+
+#[derive(Deserialize)]
+#[serde(try_from = "String")]
+pub(super) struct Network(pub(super) IpNet);
+
+impl TryFrom<String> for Network {
+    type Error = String;
+
+    fn try_from(text: String) -> Result<Self, String> {
+        text.parse().or(text.parse::<IpAddr>().map(IpNet::from)).map(Self).map_err(|_| {
+            format!("{text:?} is no address or network; expected \"192.0.2.7\" or \"192.0.2.0/24\"")
+        })
+    }
+}
+
+#[derive(Deserialize)]
+#[serde(try_from = "String")]
+pub(super) struct Interval(pub(super) Duration);
+
+impl TryFrom<String> for Interval {
+    type Error = String;
+
+    fn try_from(text: String) -> Result<Self, String> {
+        let sound = |length: &Duration| !length.is_zero() && length.as_secs() <= u32::MAX.into();
+        humantime::parse_duration(&text).ok().filter(sound).map(Self).ok_or_else(|| {
+            format!("{text:?} is no duration; expected one above zero, such as \"90s\" or \"2h\"")
+        })
+    }
+}

@@ -1,0 +1,135 @@
+//! The configuration: a TOML file, checked as a whole, with each mistake at its line.
+
+mod directory;
+mod file;
+mod policy;
+
+use std::fmt;
+use std::net::{IpAddr, SocketAddr};
+use std::ops::Range;
+
+use ipnet::IpNet;
+use shall_engine::{Identities, MediaConfig};
+use shall_sip::Transport;
+
+use self::file::File;
+
+/// The lab that `shall serve` runs when it is given no file.
+pub const LAB: &str = include_str!("../../../../examples/iwf.toml");
+
+/// The lab, followed by every policy setting with its default.
+pub fn template() -> String {
+    format!("{LAB}\n{}", policy::template(&shall_rules::RULES))
+}
+
+#[derive(Debug, Clone)]
+pub struct Config {
+    pub listen: Vec<SocketAddr>,
+    /// The address for Via and Contact, where it is not the one that we listen on.
+    pub advertise: Option<IpAddr>,
+    pub peer: SocketAddr,
+    pub peer_transport: Transport,
+    pub trusted: Vec<IpNet>,
+    pub follow_contact: bool,
+    pub max_connections: usize,
+    pub engine: shall_engine::Config,
+}
+
+/// Every mistake that was found, as `file:line: what`.
+#[derive(Debug, thiserror::Error)]
+pub struct ConfigError(Vec<String>);
+
+impl fmt::Display for ConfigError {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.0.join("\n"))
+    }
+}
+
+#[derive(Default)]
+struct Mistakes(Vec<(usize, String)>);
+
+impl Mistakes {
+    fn at(&mut self, span: Range<usize>, message: impl Into<String>) {
+        self.0.push((span.start, message.into()));
+    }
+
+    fn into_error(mut self, name: &str, text: &str) -> ConfigError {
+        self.0.sort();
+        let line = |at: usize| 1 + text.bytes().take(at).filter(|&byte| byte == b'\n').count();
+        ConfigError(
+            self.0.iter().map(|(at, what)| format!("{name}:{}: {what}", line(*at))).collect(),
+        )
+    }
+}
+
+impl Config {
+    /// `name` is the file's, for messages. Takes UTF-8, or UTF-16 with a byte order mark.
+    pub fn parse(name: &str, bytes: &[u8]) -> Result<Self, ConfigError> {
+        let (text, _, damaged) = encoding_rs::UTF_8.decode(bytes);
+        let text = text.replace("\r\n", "\n").replace('\r', "\n");
+        let mut mistakes = Mistakes::default();
+        if let Some(at) = text.find(['\u{fffd}', '\0']).filter(|_| damaged || text.contains('\0')) {
+            mistakes.at(at..at, "this is not UTF-8 text; save the file as UTF-8");
+            return Err(mistakes.into_error(name, &text));
+        }
+        let config = match toml::from_str(&text) {
+            Ok(file) => Some(Self::check(file, &mut mistakes)),
+            Err(error) => {
+                mistakes.at(error.span().unwrap_or_default(), error.message());
+                None
+            }
+        };
+        config.filter(|_| mistakes.0.is_empty()).ok_or_else(|| mistakes.into_error(name, &text))
+    }
+
+    pub fn set_udp_peer(&mut self, address: SocketAddr) {
+        (self.peer, self.peer_transport) = (address, Transport::Udp);
+    }
+
+    fn check(file: File, mistakes: &mut Mistakes) -> Self {
+        let File { sip, peer, identities, media, limits, policy, user, group } = file;
+        if sip.listen.get_ref().is_empty() {
+            mistakes.at(sip.listen.span(), "`listen` needs at least one address");
+        }
+        let own = [&identities.controlling, &identities.private_call, &identities.participating];
+        for (at, id) in own.iter().enumerate() {
+            if id.get_ref().0.host().is_empty() {
+                mistakes.at(id.span(), "a public service identity is a sip: URI");
+            } else if own[..at].iter().any(|earlier| earlier.get_ref().0 == id.get_ref().0) {
+                mistakes.at(id.span(), "each role needs an identity of its own");
+            }
+        }
+        if let Some(codecs) = media.codecs.as_ref().filter(|codecs| codecs.get_ref().is_empty()) {
+            mistakes.at(codecs.span(), "`codecs` needs at least one codec");
+        }
+        let (users, groups) = directory::check(user, group, mistakes);
+        let engine = shall_engine::Config {
+            identities: Identities {
+                controlling: identities.controlling.into_inner().0,
+                private_call: identities.private_call.into_inner().0,
+                participating: identities.participating.into_inner().0,
+                partner_participating: peer.participating.0,
+            },
+            users,
+            groups,
+            media: MediaConfig {
+                address: media.address,
+                speech_port: media.speech_port.map_or(40_000, Into::into),
+                floor_port: media.floor_port.map_or(40_002, Into::into),
+                codecs: media.codecs(),
+            },
+            congested_at: limits.congested_at.unwrap_or(250_000),
+            policy: policy::check(&shall_rules::RULES, policy, mistakes),
+        };
+        Self {
+            listen: sip.listen.into_inner(),
+            advertise: sip.advertise,
+            peer: peer.address,
+            peer_transport: peer.transport.into(),
+            trusted: peer.trusted.into_iter().map(|network| network.0).collect(),
+            follow_contact: peer.follow_contact,
+            max_connections: limits.connections.unwrap_or(512),
+            engine,
+        }
+    }
+}

@@ -1,0 +1,62 @@
+//! The engine's reports as log lines. Whatever a peer wrote is quoted and escaped.
+
+use std::time::{Duration, Instant};
+
+use shall_engine::{Decision, Report};
+use tracing::{error, field, info, warn};
+
+/// A flood of junk makes one line in this long, and the line gives the count.
+const DROP_LINE_INTERVAL: Duration = Duration::from_secs(1);
+
+#[derive(Default)]
+pub(crate) struct Log {
+    dropped: u64,
+    last_drop_line: Option<Instant>,
+}
+
+impl Log {
+    pub(crate) fn write(&mut self, report: Report, now: Instant) {
+        match report {
+            Report::Answered { received, caller, status, warning, decision } => {
+                let (request, Decision { step, cause }) = (&received.request, decision);
+                info!(
+                    step = step.map(|step| step.name),
+                    rule = step.map(|step| field::display(step.rule)),
+                    cause = cause.as_deref(),
+                    warning = warning.as_deref(),
+                    caller = caller.as_deref(),
+                    to = request.uri.as_str(),
+                    call_id = request.headers.call_id(),
+                    from = %received.flow.remote,
+                    over = %received.flow.transport,
+                    "{} {status}",
+                    request.method_name().escape_debug(),
+                );
+            }
+            Report::Dropped { flow, cause } => self.count_drop(flow.remote, &cause, now),
+            Report::Undelivered { method, user, status, step } => {
+                warn!(step = step.name, rule = %step.rule, user = user.as_deref(), "our {method} got {status}");
+            }
+            Report::Lost { user, group, cause } => warn!(%user, %group, cause, "a leg was lost"),
+            Report::Expired { timer, owner } => info!(of = %owner, "{timer} expired"),
+            Report::Fault(Decision { step, cause }) => error!(
+                step = step.map(|step| step.name),
+                rule = step.map(|step| field::display(step.rule)),
+                cause = cause.as_deref(),
+                "a rule failed",
+            ),
+        }
+    }
+
+    pub(crate) fn count_drop(&mut self, from: std::net::SocketAddr, cause: &str, now: Instant) {
+        self.dropped += 1;
+        if self.last_drop_line.is_none_or(|last| now >= last + DROP_LINE_INTERVAL) {
+            self.last_drop_line = Some(now);
+            warn!(cause, %from, dropped = self.dropped, "dropped a message");
+        }
+    }
+
+    pub(crate) fn dropped(&self) -> u64 {
+        self.dropped
+    }
+}

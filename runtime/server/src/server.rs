@@ -1,0 +1,216 @@
+//! The event loop: packets and the time go into the engine, and its output goes out.
+
+use std::collections::HashMap;
+use std::future::poll_fn;
+use std::io;
+use std::net::{IpAddr, SocketAddr};
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::task::Poll;
+use std::time::{Duration, Instant};
+
+use bytes::Bytes;
+use shall_engine::Engine;
+use shall_sip::{Flow, MAX_MESSAGE, Routing, Transmit, Transport};
+use tokio::io::ReadBuf;
+use tokio::net::TcpStream;
+use tokio::sync::mpsc;
+use tracing::{error, info, warn};
+
+use crate::config::Config;
+use crate::log::Log;
+use crate::sockets::Listener;
+use crate::tcp::{Connections, Input};
+
+/// How many peers' views of a wildcard listener are remembered.
+const MAX_VIEWS: usize = 4096;
+/// The pause after a failed accept, which would most likely fail again at once.
+const ACCEPT_PAUSE: Duration = Duration::from_millis(100);
+
+/// An engine with its sockets. It stays on the thread that made it.
+pub struct Server {
+    engine: Engine,
+    routing: Routing,
+    listeners: Vec<Listener>,
+    views: HashMap<(usize, IpAddr), SocketAddr>,
+    connections: Connections,
+    inputs: mpsc::Receiver<Input>,
+    max_connections: usize,
+    log: Log,
+}
+
+impl Server {
+    /// Must be called inside a tokio runtime.
+    pub fn bind(config: Config) -> io::Result<Self> {
+        let listeners =
+            config.listen.iter().map(|&address| Listener::bind(address, config.advertise));
+        let listeners = listeners.collect::<io::Result<Vec<_>>>()?;
+        let remote = config.peer;
+        let facing = listeners.iter().filter(|own| own.address.is_ipv4() == remote.is_ipv4());
+        let facing =
+            facing.min_by_key(|own| own.address.ip().is_loopback() != remote.ip().is_loopback());
+        let local = facing.map(|listener| listener.seen_from(remote)).ok_or_else(|| {
+            let version = if remote.is_ipv4() { 4 } else { 6 };
+            io::Error::other(format!(
+                "the peer {remote} needs an IPv{version} address to listen on"
+            ))
+        })?;
+        let routing = Routing {
+            trusted: config.trusted,
+            peer: Flow { transport: config.peer_transport, local, remote },
+            follow_contact: config.follow_contact,
+        };
+        let (rules, now) = (&shall_rules::RULES, Instant::now());
+        let (connections, inputs) = Connections::new();
+        Ok(Self {
+            engine: Engine::new(rules, config.engine, routing.clone(), now, rand::make_rng()),
+            routing,
+            listeners,
+            views: HashMap::new(),
+            connections,
+            inputs,
+            max_connections: config.max_connections,
+            log: Log::default(),
+        })
+    }
+
+    /// Serves until `shutdown` is done.
+    pub async fn run(mut self, shutdown: impl Future<Output = ()>) {
+        for listener in &self.listeners {
+            info!(sip = %listener.address, peer = %self.routing.peer.remote, "listening on UDP and TCP");
+        }
+        let mut shutdown = std::pin::pin!(shutdown);
+        let mut timer = std::pin::pin!(tokio::time::sleep(Duration::ZERO));
+        let mut buffer = vec![0; MAX_MESSAGE];
+        let mut accept_after = Instant::now();
+        for turn in (0..self.listeners.len()).cycle() {
+            let pause = Some(accept_after).filter(|end| *end > Instant::now());
+            let deadline = self.engine.poll_timeout().into_iter().chain(pause).min();
+            if let Some(deadline) = deadline.filter(|at| *at != timer.deadline().into_std()) {
+                timer.as_mut().reset(deadline.into());
+            }
+            tokio::select! {
+                (at, datagram) = receive(&self.listeners, turn, &mut buffer) => match datagram {
+                    Ok((bytes, remote)) => {
+                        let flow = self.flow(at, Transport::Udp, remote);
+                        self.drive(|engine, now| engine.handle_message(now, flow, bytes));
+                    }
+                    Err(error) => warn!(%error, "cannot receive"),
+                },
+                (at, accepted) = accept(&self.listeners), if pause.is_none() => match accepted {
+                    Ok((stream, remote)) => self.admit(at, stream, remote),
+                    Err(error) => {
+                        warn!(%error, "cannot accept a connection");
+                        accept_after = Instant::now() + ACCEPT_PAUSE;
+                    }
+                },
+                Some(input) = self.inputs.recv() => self.handle_input(input),
+                () = &mut timer, if deadline.is_some() => self.drive(Engine::handle_timeout),
+                () = &mut shutdown => break,
+            }
+            self.flush().await;
+        }
+        info!(dropped = self.log.dropped(), "stopped");
+    }
+
+    /// The engine contains a panic in a handler. This contains one anywhere else in it.
+    fn drive(&mut self, input: impl FnOnce(&mut Engine, Instant)) {
+        if catch_unwind(AssertUnwindSafe(|| input(&mut self.engine, Instant::now()))).is_err() {
+            error!("the engine panicked; that input is lost");
+        }
+    }
+
+    fn flow(&mut self, listener: usize, transport: Transport, remote: SocketAddr) -> Flow {
+        let own = &self.listeners[listener];
+        if !self.routing.trusts(remote.ip()) {
+            return Flow { transport, local: own.address, remote };
+        }
+        if self.views.len() == MAX_VIEWS {
+            self.views.clear();
+        }
+        let view =
+            self.views.entry((listener, remote.ip())).or_insert_with(|| own.seen_from(remote));
+        Flow { transport, local: *view, remote }
+    }
+
+    /// A stranger's connection is closed at once, so that it holds no place.
+    fn admit(&mut self, listener: usize, stream: TcpStream, remote: SocketAddr) {
+        if !self.routing.trusts(remote.ip()) {
+            self.log.count_drop(remote, "not a configured peer", Instant::now());
+        } else if self.connections.len() >= self.max_connections {
+            self.log.count_drop(remote, "too many connections", Instant::now());
+        } else {
+            let flow = self.flow(listener, Transport::Tcp, remote);
+            self.connections.adopt(flow, stream);
+        }
+    }
+
+    fn handle_input(&mut self, input: Input) {
+        match input {
+            Input::Message(flow, bytes) => {
+                self.drive(|engine, now| engine.handle_message(now, flow, bytes))
+            }
+            Input::Closed(flow, number) => {
+                if self.connections.forget(flow, number) {
+                    self.engine.handle_closed(flow);
+                }
+            }
+            Input::Unreachable(flow, number, error) => {
+                warn!(to = %flow.remote, %error, "cannot connect");
+                self.connections.forget(flow, number);
+                self.drive(|engine, now| engine.handle_unreachable(now, flow));
+            }
+        }
+    }
+
+    async fn flush(&mut self) {
+        while let Some(Transmit { flow, bytes }) = self.engine.poll_transmit() {
+            let Some(listener) = self.listeners.iter().find(|own| own.owns(flow.local)) else {
+                continue;
+            };
+            if flow.transport == Transport::Udp {
+                // The transaction's timers deal with a datagram that did not leave.
+                if let Err(error) = listener.udp.send_to(&bytes, flow.remote).await {
+                    warn!(to = %flow.remote, %error, "cannot send");
+                }
+            } else if !self.connections.send(flow, listener.address.ip(), bytes) {
+                warn!(to = %flow.remote, "the peer does not read; closing the connection");
+                self.drive(|engine, now| engine.handle_unreachable(now, flow));
+            }
+        }
+        while let Some(report) = self.engine.poll_report() {
+            self.log.write(report, Instant::now());
+        }
+    }
+}
+
+/// The next datagram on any listener. `first` takes turns, so that a busy one starves no other.
+async fn receive(
+    listeners: &[Listener],
+    first: usize,
+    buffer: &mut [u8],
+) -> (usize, io::Result<(Bytes, SocketAddr)>) {
+    poll_fn(|context| {
+        for at in (first..listeners.len()).chain(0..first) {
+            let mut buffer = ReadBuf::new(buffer);
+            if let Poll::Ready(from) = listeners[at].udp.poll_recv_from(context, &mut buffer) {
+                return Poll::Ready((
+                    at,
+                    from.map(|from| (Bytes::copy_from_slice(buffer.filled()), from)),
+                ));
+            }
+        }
+        Poll::Pending
+    })
+    .await
+}
+
+async fn accept(listeners: &[Listener]) -> (usize, io::Result<(TcpStream, SocketAddr)>) {
+    poll_fn(|context| {
+        let mut polls = listeners
+            .iter()
+            .enumerate()
+            .map(|(at, own)| own.tcp.poll_accept(context).map(|r| (at, r)));
+        polls.find(Poll::is_ready).unwrap_or(Poll::Pending)
+    })
+    .await
+}
