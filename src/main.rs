@@ -1,1 +1,61 @@
-fn main() {}
+//! The command line: a file for each subcommand.
+
+mod check;
+mod diff;
+mod expand;
+mod fmt;
+mod init;
+mod lint;
+mod output;
+mod read;
+mod rule_folder;
+mod serve;
+mod vocabulary;
+
+use std::process::ExitCode;
+
+use clap::Parser;
+
+/// 3GPP MCPTT procedures as rules, compiled and run as an interworking function.
+///
+/// Exit status is 0 for clean, 1 for findings, and 2 for a wrong call or unreadable input.
+#[derive(Parser)]
+#[command(name = "shall", version)]
+enum Command {
+    /// Run the IWF
+    Serve(serve::Args),
+    /// Write a commented configuration
+    Init(init::Args),
+    /// Check the rules
+    Check(check::Args),
+    /// Format the rules
+    Fmt(fmt::Args),
+    /// Show the Rust that a clause compiles to
+    Expand(expand::Args),
+    /// Print the vocabulary's reference page
+    Vocabulary(vocabulary::Args),
+    /// Print a spec's clauses and steps
+    Read(read::Args),
+    /// Show what changed between two versions of a spec
+    Diff(diff::Args),
+    /// Find defects in a spec's own text
+    Lint(lint::Args),
+}
+
+fn main() -> ExitCode {
+    let outcome = match Command::parse() {
+        Command::Serve(args) => serve::run(args),
+        Command::Init(args) => init::run(args),
+        Command::Check(args) => check::run(args),
+        Command::Fmt(args) => fmt::run(args),
+        Command::Expand(args) => expand::run(args),
+        Command::Vocabulary(args) => vocabulary::run(args),
+        Command::Read(args) => read::run(args),
+        Command::Diff(args) => diff::run(args),
+        Command::Lint(args) => lint::run(args),
+    };
+    outcome.unwrap_or_else(|error| {
+        output::complain(&format!("error: {error:#}"));
+        ExitCode::from(2)
+    })
+}

@@ -1,0 +1,54 @@
+//! Finding, reading and checking the folder of rules.
+
+use std::path::PathBuf;
+
+use anyhow::{Context, bail};
+use shall_lang::ir::Program;
+use shall_lang::{Diagnostics, Sources};
+
+use crate::output;
+
+#[derive(clap::Args)]
+pub(crate) struct RuleFolder {
+    /// The folder of rules [default: `rules`, here or in a folder above]
+    #[arg(long, value_name = "DIR", env = "SHALL_RULES")]
+    rules: Option<PathBuf>,
+}
+
+impl RuleFolder {
+    /// Lets a positional argument stand for `--rules`.
+    pub(crate) fn or(self, folder: Option<PathBuf>) -> Self {
+        Self { rules: folder.or(self.rules) }
+    }
+
+    pub(crate) fn path(&self) -> anyhow::Result<PathBuf> {
+        if let Some(folder) = &self.rules {
+            return Ok(folder.clone());
+        }
+        let here = std::env::current_dir()?;
+        let found =
+            here.ancestors().map(|folder| folder.join("rules")).find(|rules| rules.is_dir());
+        found.context("there is no `rules` folder here or above; name one with --rules")
+    }
+
+    pub(crate) fn load(&self) -> anyhow::Result<Sources> {
+        let folder = self.path()?;
+        if folder.is_file() {
+            bail!("{} is a file; rules call each other, so name their folder", folder.display());
+        }
+        let sources = Sources::load(&folder)?;
+        if sources.files.is_empty() {
+            bail!("{} holds no .shall file", folder.display());
+        }
+        Ok(sources)
+    }
+}
+
+/// The checked rules, or `None` once their mistakes have been shown.
+pub(crate) fn checked(sources: &Sources) -> Option<Program> {
+    shall_lang::check(sources).map_err(|mistakes| show(mistakes, sources)).ok()
+}
+
+pub(crate) fn show(mistakes: Diagnostics, sources: &Sources) {
+    output::complain(&mistakes.report(sources, output::stderr_has_colour()));
+}

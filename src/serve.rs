@@ -1,0 +1,78 @@
+//! `shall serve`
+
+use std::net::SocketAddr;
+use std::path::PathBuf;
+use std::process::ExitCode;
+
+use anyhow::Context;
+use shall_server::{Config, Server};
+
+use crate::output;
+
+#[derive(clap::Args)]
+pub(crate) struct Args {
+    /// A configuration file [default: the lab on loopback, which `shall init` writes out]
+    config: Option<PathBuf>,
+    /// Listen for SIP here, on UDP and TCP; may be repeated
+    #[arg(long, value_name = "ADDR")]
+    sip: Vec<SocketAddr>,
+    /// Send requests for the MCPTT system here, over UDP
+    #[arg(long, value_name = "ADDR")]
+    peer: Option<SocketAddr>,
+    /// Reserved: nothing is served over HTTP yet
+    #[arg(long, value_name = "ADDR")]
+    http: Option<SocketAddr>,
+    /// Reserved: nothing is stored yet
+    #[arg(long, value_name = "DIR")]
+    data: Option<PathBuf>,
+}
+
+pub(crate) fn run(args: Args) -> anyhow::Result<ExitCode> {
+    let mut config = match &args.config {
+        Some(path) => {
+            let name = path.display().to_string();
+            Config::parse(
+                &name,
+                &std::fs::read(path).with_context(|| format!("cannot read {name}"))?,
+            )?
+        }
+        None => Config::parse("the lab", shall_server::LAB.as_bytes())?,
+    };
+    if !args.sip.is_empty() {
+        config.listen = args.sip;
+    }
+    if let Some(peer) = args.peer {
+        config.set_udp_peer(peer);
+    }
+
+    // Calls must not wait for a slow reader of the log. The guard flushes it on the way out.
+    let (writer, _guard) = tracing_appender::non_blocking(std::io::stderr());
+    let log = tracing_subscriber::fmt().with_writer(writer).with_target(false);
+    log.with_ansi(output::stderr_has_colour()).init();
+    if args.http.is_some() || args.data.is_some() {
+        tracing::warn!("--http and --data have no effect: there is no HTTP side and no store yet");
+    }
+    tokio::runtime::Builder::new_current_thread().enable_all().build()?.block_on(async {
+        let stop = stop_signal()?;
+        Server::bind(config)?.run(stop).await;
+        Ok(ExitCode::SUCCESS)
+    })
+}
+
+#[cfg(unix)]
+fn stop_signal() -> std::io::Result<impl Future<Output = ()>> {
+    use tokio::signal::unix::{SignalKind, signal};
+    let (mut interrupt, mut terminate) =
+        (signal(SignalKind::interrupt())?, signal(SignalKind::terminate())?);
+    Ok(async move {
+        tokio::select! {
+            _ = interrupt.recv() => {}
+            _ = terminate.recv() => {}
+        }
+    })
+}
+
+#[cfg(not(unix))]
+fn stop_signal() -> std::io::Result<impl Future<Output = ()>> {
+    Ok(async { drop(tokio::signal::ctrl_c().await) })
+}

@@ -1,0 +1,8 @@
+//! SIP itself, as the RFCs have it, seen through the lab.
+
+mod bad_input;
+mod dialogs;
+mod offers;
+mod routing;
+mod session_timers;
+mod transactions;
