@@ -3,6 +3,7 @@
 use std::path::PathBuf;
 
 use proc_macro2::TokenStream;
+use quote::quote;
 use shall_lang::Sources;
 use syn::{Error, LitStr};
 
@@ -22,7 +23,12 @@ fn compile(folder: &LitStr) -> syn::Result<TokenStream> {
     let manifest = PathBuf::from(std::env::var_os("CARGO_MANIFEST_DIR").unwrap_or_default());
     let sources = Sources::load(&manifest.join(folder.value())).map_err(|e| fail(e.to_string()))?;
     match shall_lang::check(&sources) {
-        Ok(program) => Ok(shall_emit::rulebook(&program, &sources)),
+        Ok(program) => {
+            // This makes rustc list each file among the crate's sources.
+            let paths = sources.files.iter().map(|file| file.path.to_string_lossy());
+            let rulebook = shall_emit::rulebook(&program, &sources);
+            Ok(quote!(#(const _: &[u8] = include_bytes!(#paths);)* #rulebook))
+        }
         Err(mistakes) => {
             // One error holds them all, so that rustc points at the macro call only once.
             let report = mistakes.report(&sources, false);

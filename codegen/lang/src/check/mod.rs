@@ -143,7 +143,7 @@ impl<'a> Checker<'a> {
                 }
                 Header::Broken(name) => drop(procedures.insert(name.text.as_str(), id)),
                 Header::Procedure { name, .. } | Header::Define { name, .. } => {
-                    if procedures.insert(name.text.as_str(), id).is_some() {
+                    if *procedures.entry(name.text.as_str()).or_insert(id) != id {
                         let message =
                             format!("this clause has two procedures called `{}`", name.text);
                         self.diagnostics.error(name.span, &own.name(), message);

@@ -63,7 +63,7 @@ impl<'a> Body<'_, 'a> {
         let condition = match unit.heads().first() {
             Some((Head::If(condition), _)) => Some(condition),
             Some((Head::Otherwise(condition), span)) => {
-                if !after_if && !self.summary.damaged {
+                if !after_if {
                     self.error(*span, "`otherwise` does not follow an `if`");
                 }
                 condition.as_ref()
@@ -76,8 +76,9 @@ impl<'a> Body<'_, 'a> {
         let before = self.flow;
         self.sentence(unit, usize::from(unit.is_otherwise()), out);
         if !rest.is_empty() {
+            // A line with a syntax error may well have been an `if`.
             self.flow = before;
-            self.chain(rest, false, out);
+            self.chain(rest, matches!(unit.step.content, Content::Broken), out);
         }
     }
 
