@@ -1,4 +1,8 @@
 //! Whole flows through the compiled rules, in virtual time. The test plays the MCPTT system.
 
+mod alerts;
+mod chat;
 mod lab;
+mod request_kinds;
+mod schemas;
 mod sip;

@@ -46,7 +46,7 @@ pub(crate) fn alert_cancellation(user: &str, group: &str) -> Draft {
 
 /// An INVITE for an ordinary chat call.
 pub(crate) fn chat(user: &str, group: &str) -> Draft {
-    Draft::new("INVITE", &id("controlling")).as_call(user, group)
+    Draft::new("INVITE", &id("controlling")).for_call(user, group)
 }
 
 #[derive(Clone)]
@@ -89,7 +89,7 @@ impl Draft {
             .element("mcptt-client-id", &format!("client-of-{}", id(user)))
     }
 
-    pub(super) fn as_call(self, user: &str, group: &str) -> Self {
+    pub(super) fn for_call(self, user: &str, group: &str) -> Self {
         self.for_mcptt(user, group)
             .header("Contact", &format!("<sip:caller@127.0.0.1:5071>;+g.3gpp.mcptt;{ICSI_TAG}"))
             .header("Supported", "100rel, timer")

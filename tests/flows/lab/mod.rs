@@ -7,7 +7,9 @@
 #![allow(dead_code, reason = "each test binary uses its own part of the harness")]
 
 mod compose;
+mod scenes;
 mod seen;
+mod shapes;
 
 use std::cell::Cell;
 use std::collections::HashSet;
@@ -18,10 +20,12 @@ use std::time::{Duration, Instant};
 pub(crate) use compose::*;
 use rand::SeedableRng;
 use rand::rngs::StdRng;
+pub(crate) use scenes::*;
 pub(crate) use seen::Seen;
 use shall_engine::{Census, Engine, Policy, Report, Rulebook};
 use shall_server::{Config, LAB};
 use shall_sip::{Flow, Routing, Transport};
+pub(crate) use shapes::*;
 
 pub(crate) const PEER: &str = "127.0.0.1:5070";
 
@@ -73,7 +77,7 @@ impl Leg {
 
     /// A re-INVITE with an offer, and with no indication yet.
     pub(crate) fn reinvite(&self) -> Draft {
-        self.request("INVITE").as_call(&self.user, &self.group)
+        self.request("INVITE").for_call(&self.user, &self.group)
     }
 
     pub(crate) fn call_id(&self) -> &str {
@@ -356,11 +360,11 @@ impl Lab {
 
     /// What decided the last final response: a step's name, or else the runtime's cause.
     pub(crate) fn last_decision(&self) -> String {
-        let decisions = self.reports.iter().filter_map(|report| match report {
+        let mut decisions = self.reports.iter().filter_map(|report| match report {
             Report::Answered { decision, .. } => Some(decision),
             _ => None,
         });
-        let last = decisions.last().expect("a request was answered");
+        let last = decisions.next_back().expect("a request was answered");
         [last.step.map(|step| step.name), last.cause.as_deref()]
             .into_iter()
             .flatten()
