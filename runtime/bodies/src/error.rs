@@ -1,7 +1,7 @@
 //! Why a body cannot be read.
 
 use crate::multipart::MAX_PARTS;
-use crate::xml::MAX_DEPTH;
+use crate::xml::{MAX_DEPTH, MAX_NAMESPACE};
 
 /// The texts go into the Warning header of a 400.
 #[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
@@ -22,6 +22,8 @@ pub enum BodyError {
     Dtd,
     #[error("XML nested more than {MAX_DEPTH} deep")]
     TooDeep,
+    #[error("an XML namespace is longer than {MAX_NAMESPACE} bytes")]
+    LongNamespace,
     #[error("the root element is not <{0}>")]
     WrongRoot(&'static str),
     #[error("<{0}> is neither true nor false")]

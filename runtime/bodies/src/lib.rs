@@ -17,4 +17,4 @@ pub use location::Location;
 pub use multipart::{MAX_PARTS, Part};
 pub use resource_lists::ResourceLists;
 pub use sdp::{Codec, Floor, Format, Origin, Sdp, Speech, Stream};
-pub use xml::{MAX_DEPTH, boolean};
+pub use xml::{MAX_DEPTH, MAX_NAMESPACE, boolean};

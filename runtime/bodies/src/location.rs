@@ -47,9 +47,15 @@ fn angle(element: &Element) -> Option<Element> {
 
 /// A value that may have come with or without its wrapper.
 fn wrapped(element: &Element, wrapper: &str, is_valid: fn(&str) -> bool) -> Option<Element> {
-    let text = &element.child(wrapper).unwrap_or(element).text;
+    let source = element.child(wrapper).unwrap_or(element);
+    let mut value = Element::new(wrapper).with_text(&source.text);
+    // The schema gives an area the type of a trigger, which cannot do without this attribute.
+    if matches!(wrapper, "SaId" | "MbsfnAreaId") {
+        value =
+            value.with_attribute("TriggerId", source.attribute("TriggerId").unwrap_or_default());
+    }
     let strict = Element::new(&element.name).with_attribute("type", "Normal");
-    is_valid(text).then(|| strict.with_children([Element::new(wrapper).with_text(text)]))
+    is_valid(&source.text).then(|| strict.with_children([value]))
 }
 
 /// `source` with its children in schema order.

@@ -139,7 +139,13 @@ impl Stream {
         match ip.filter(|_| media.port != 0).map(|ip| SocketAddr::new(ip, media.port)) {
             Some(address) if is(&media.media, "audio") && is(&media.proto, "RTP/AVP") => {
                 let numbers = media.fmt.split_whitespace().filter_map(|number| number.parse().ok());
-                let is_direction = |a: &&Attribute| DIRECTIONS.contains(&a.attribute.as_str());
+                // Each payload type counts once, and has seven bits (RFC 3550 5.1).
+                let mut unseen = [true; 128];
+                let numbers = numbers
+                    .filter(|&n: &u8| unseen.get_mut(usize::from(n)).is_some_and(std::mem::take));
+                let is_direction = |a: &&Attribute| {
+                    a.value.is_none() && DIRECTIONS.contains(&a.attribute.as_str())
+                };
                 let inherited = session.attributes.iter().find(is_direction);
                 let inherited =
                     inherited.filter(|_| !media.attributes.iter().any(|a| is_direction(&a)));
@@ -235,6 +241,11 @@ impl Sdp {
     pub fn parse(bytes: &[u8]) -> Result<Self, BodyError> {
         let session =
             Session::parse(bytes.trim_ascii()).map_err(|e| BodyError::Sdp(e.to_string()))?;
+        // These come back in our answer, where each must still be one field.
+        let is_field = |text: &str| !text.is_empty() && !text.contains(char::is_control);
+        if !session.medias.iter().all(|media| is_field(&media.media) && is_field(&media.proto)) {
+            return Err(BodyError::Sdp("an m= line has no sound media type or protocol".into()));
+        }
         let origin = Origin {
             session: session.origin.sess_id.parse().unwrap_or(0),
             version: session.origin.sess_version,

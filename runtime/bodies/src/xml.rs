@@ -11,6 +11,13 @@ use crate::BodyError;
 
 /// How deep elements may nest.
 pub const MAX_DEPTH: usize = 32;
+/// How long a namespace may be, in bytes. Each element in a foreign one holds a copy of it.
+pub const MAX_NAMESPACE: usize = 256;
+
+/// Bound to the prefix `xml` alone, and never declared.
+const XML_NAMESPACE: &str = "http://www.w3.org/XML/1998/namespace";
+/// No element may be in it.
+const XMLNS_NAMESPACE: &str = "http://www.w3.org/2000/xmlns/";
 
 /// An `xs:boolean`, in any letter case.
 pub fn boolean(text: &str) -> Option<bool> {
@@ -97,12 +104,18 @@ impl Element {
                 Event::Start(_) if open.len() == MAX_DEPTH => return Err(BodyError::TooDeep),
                 Event::Start(start) => {
                     let namespace = match namespace {
-                        ResolveResult::Bound(namespace) => namespace.0,
-                        _ => "",
+                        ResolveResult::Bound(namespace) => checked_namespace(namespace.0)?,
+                        _ => "".into(),
                     };
-                    let home: &String = home.get_or_insert_with(|| namespace.to_owned());
-                    let foreign = !namespace.is_empty() && namespace != home;
-                    open.push(Self::open(&start, foreign.then_some(namespace))?);
+                    let home: &String = home.get_or_insert_with(|| namespace.to_string());
+                    let foreign = !namespace.is_empty() && namespace != *home;
+                    let mut element = Self::open(&start, foreign.then_some(&namespace))?;
+                    // A validator holds an inner element of the root's name to the root's schema,
+                    // even in an extension, unless it is in no namespace.
+                    if !open.is_empty() && element.name == root && (!foreign || home.is_empty()) {
+                        element.foreign = Some(String::new());
+                    }
+                    open.push(element);
                     continue;
                 }
                 Event::End(_) => {
@@ -157,12 +170,14 @@ impl Element {
 
     fn write(&self, out: &mut String, home: &str, inherited: &str) {
         let namespace = self.foreign.as_deref().unwrap_or(home);
-        out.extend(["<", &self.name]);
+        let (prefix, namespace) =
+            if namespace == XML_NAMESPACE { ("xml:", inherited) } else { ("", namespace) };
+        out.extend(["<", prefix, &self.name]);
         if namespace != inherited {
-            out.extend([" xmlns=\"", &escaped(namespace), "\""]);
+            out.extend([" xmlns=\"", &escaped_attribute(namespace), "\""]);
         }
         for (name, value) in &self.attributes {
-            out.extend([" ", name, "=\"", &escaped(value), "\""]);
+            out.extend([" ", name, "=\"", &escaped_attribute(value), "\""]);
         }
         if self.text.is_empty() && self.children.is_empty() {
             return out.push_str("/>");
@@ -171,7 +186,7 @@ impl Element {
         for child in &self.children {
             child.write(out, home, namespace);
         }
-        out.extend(["</", &self.name, ">"]);
+        out.extend(["</", prefix, &self.name, ">"]);
     }
 }
 
@@ -181,6 +196,25 @@ fn checked_name(name: &str) -> Result<&str, BodyError> {
     let legal = name.starts_with(letter)
         && name.chars().all(|c| letter(c) || c.is_ascii_digit() || matches!(c, '-' | '.'));
     if legal { Ok(name) } else { Err(malformed("an illegal name")) }
+}
+
+/// quick-xml gives a namespace as it was written.
+fn checked_namespace(written: &str) -> Result<Cow<'_, str>, BodyError> {
+    if written.len() > MAX_NAMESPACE {
+        return Err(BodyError::LongNamespace);
+    }
+    let namespace = escape::unescape(written).map_err(malformed)?;
+    if namespace == XMLNS_NAMESPACE { Err(malformed("an illegal name")) } else { Ok(namespace) }
+}
+
+/// A reader turns a literal tab or line end in an attribute into a space (XML 1.0 3.3.3).
+fn escaped_attribute(text: &str) -> Cow<'_, str> {
+    match escaped(text) {
+        text if text.contains(['\t', '\n']) => {
+            text.replace('\t', "&#9;").replace('\n', "&#10;").into()
+        }
+        text => text,
+    }
 }
 
 /// Characters that XML cannot hold at all become U+FFFD.

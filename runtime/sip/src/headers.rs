@@ -100,7 +100,7 @@ impl Headers {
     pub fn cseq(&self) -> Option<(u32, &str)> {
         let (number, method) = self.get("CSeq")?.split_once([' ', '\t'])?;
         syntax::number(number)?;
-        Some((number.parse().ok()?, method.trim_ascii()))
+        number.parse().ok().zip(Some(method.trim_ascii()).filter(|name| syntax::is_token(name)))
     }
 
     /// The number that starts a header such as Session-Expires.

@@ -148,12 +148,13 @@ fn write([first, second, third]: [&str; 3], headers: &Headers, body: &[u8]) -> B
 
 /// Line breaks inside a piece become spaces, so that no text can start a header of its own.
 fn write_line(out: &mut Vec<u8>, pieces: &[&str]) {
-    let start = out.len();
+    let mut start = out.len();
     for piece in pieces {
         out.extend_from_slice(piece.as_bytes());
     }
     while let Some(at) = memchr::memchr2(b'\r', b'\n', &out[start..]) {
-        out[start + at] = b' ';
+        start += at;
+        out[start] = b' ';
     }
     out.extend_from_slice(b"\r\n");
 }

@@ -6,6 +6,9 @@ use percent_encoding::percent_decode_str;
 
 use crate::syntax;
 
+/// What a telephone number may hold for the eye alone (RFC 3966 5.1.1).
+const SEPARATORS: &[u8] = b"-.()";
+
 /// A view of a well-formed URI.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub struct Uri<'a> {
@@ -35,7 +38,8 @@ impl<'a> Uri<'a> {
         let mut uri = Self { scheme, user: None, host: "", port: None, params: "", headers: "" };
         if !uri.is_sip() {
             let (user, params) = syntax::value_and_params(rest);
-            return (!user.is_empty()).then_some(Self { user: Some(user), params, ..uri });
+            let says_something = percent_decode_str(user).any(|b| !SEPARATORS.contains(&b));
+            return says_something.then_some(Self { user: Some(user), params, ..uri });
         }
         let rest = match rest.split_once('@') {
             Some((userinfo, rest)) => {
@@ -72,7 +76,9 @@ impl<'a> Uri<'a> {
         out.push(':');
         for byte in percent_decode_str(self.user.unwrap_or_default()) {
             match byte {
-                b'-' | b'.' | b'(' | b')' if telephone => {}
+                _ if telephone && SEPARATORS.contains(&byte) => {}
+                // With no `@` to end the user part, this would start a parameter.
+                b';' if !self.is_sip() => out.push_str("%3B"),
                 b':' if !self.is_sip() => out.push(':'),
                 _ if byte.is_ascii_alphanumeric() || b"-_.!~*'()&=+$,;?/".contains(&byte) => {
                     out.push(byte.into());
