@@ -16,7 +16,7 @@ use tokio::net::TcpStream;
 use tokio::sync::mpsc;
 use tracing::{error, info, warn};
 
-use crate::config::Config;
+use crate::config::{Config, peer_fault};
 use crate::log::Log;
 use crate::sockets::Listener;
 use crate::tcp::{Connections, Input};
@@ -41,6 +41,9 @@ pub struct Server {
 impl Server {
     /// Must be called inside a tokio runtime.
     pub fn bind(config: Config) -> io::Result<Self> {
+        if let Some(fault) = peer_fault(config.peer, &config.listen) {
+            return Err(io::Error::other(fault));
+        }
         let listeners =
             config.listen.iter().map(|&address| Listener::bind(address, config.advertise));
         let listeners = listeners.collect::<io::Result<Vec<_>>>()?;
@@ -48,12 +51,7 @@ impl Server {
         let facing = listeners.iter().filter(|own| own.address.is_ipv4() == remote.is_ipv4());
         let facing =
             facing.min_by_key(|own| own.address.ip().is_loopback() != remote.ip().is_loopback());
-        let local = facing.map(|listener| listener.seen_from(remote)).ok_or_else(|| {
-            let version = if remote.is_ipv4() { 4 } else { 6 };
-            io::Error::other(format!(
-                "the peer {remote} needs an IPv{version} address to listen on"
-            ))
-        })?;
+        let local = facing.ok_or(io::ErrorKind::AddrNotAvailable)?.seen_from(remote);
         let routing = Routing {
             trusted: config.trusted,
             peer: Flow { transport: config.peer_transport, local, remote },

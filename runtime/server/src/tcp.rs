@@ -7,6 +7,7 @@ use std::time::Duration;
 
 use bytes::Bytes;
 use shall_sip::{Flow, Frame, Framer};
+use socket2::{SockRef, TcpKeepalive};
 use tokio::io::{AsyncReadExt, AsyncWriteExt};
 use tokio::net::{TcpSocket, TcpStream};
 use tokio::sync::mpsc;
@@ -19,6 +20,8 @@ const PATIENCE: Duration = Duration::from_secs(32);
 /// How long input is read and thrown away after our side is shut. Closing over unread input
 /// resets the connection, and the peer could lose our last response.
 const LINGER: Duration = Duration::from_secs(2);
+/// How long a connection is silent before the system probes it.
+const PROBE_AFTER: Duration = Duration::from_secs(120);
 
 pub(crate) enum Input {
     Message(Flow, Bytes),
@@ -116,6 +119,9 @@ impl Connection {
 
     async fn exchange(&mut self) -> io::Result<()> {
         self.stream.set_nodelay(true)?;
+        // A peer that vanished without closing must not hold its place for ever.
+        SockRef::from(&self.stream)
+            .set_tcp_keepalive(&TcpKeepalive::new().with_time(PROBE_AFTER))?;
         let (mut framer, mut buffer) = (Framer::default(), vec![0; 16 << 10]);
         let mut begun = Instant::now();
         loop {

@@ -33,14 +33,14 @@ pub(super) struct File {
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields)]
 pub(super) struct Sip {
-    pub(super) listen: Spanned<Vec<SocketAddr>>,
-    pub(super) advertise: Option<IpAddr>,
+    pub(super) listen: Spanned<Vec<Spanned<Socket>>>,
+    pub(super) advertise: Option<Spanned<IpAddr>>,
 }
 
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields)]
 pub(super) struct Peer {
-    pub(super) address: SocketAddr,
+    pub(super) address: Spanned<Socket>,
     #[serde(default)]
     pub(super) transport: TransportName,
     #[serde(default)]
@@ -192,6 +192,23 @@ impl TryFrom<String> for Id {
             |id: &Identity| ["sip:", "sips:", "tel:"].iter().any(|s| id.as_str().starts_with(s));
         Identity::parse(&text).filter(known).map(Self).ok_or_else(|| {
             format!("{text:?} is no identity; expected a URI such as \"sip:unit1@mcptt.example\"")
+        })
+    }
+}
+
+#[derive(Deserialize)]
+#[serde(try_from = "String")]
+pub(super) struct Socket(pub(super) SocketAddr);
+
+impl TryFrom<String> for Socket {
+    type Error = String;
+
+    fn try_from(text: String) -> Result<Self, String> {
+        text.parse().map(Self).map_err(|_| {
+            format!(
+                "{text:?} is no address; expected an IP address and a port, \
+                 such as \"192.0.2.7:5060\" or \"[::1]:5060\""
+            )
         })
     }
 }

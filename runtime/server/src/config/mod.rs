@@ -1,5 +1,6 @@
 //! The configuration: a TOML file, checked as a whole, with each mistake at its line.
 
+mod addresses;
 mod directory;
 mod file;
 mod policy;
@@ -11,7 +12,9 @@ use std::ops::Range;
 use ipnet::IpNet;
 use shall_engine::{Identities, MediaConfig};
 use shall_sip::Transport;
+use toml::Spanned;
 
+pub(crate) use self::addresses::peer_fault;
 use self::file::File;
 
 /// The lab that `shall serve` runs when it is given no file.
@@ -88,9 +91,7 @@ impl Config {
 
     fn check(file: File, mistakes: &mut Mistakes) -> Self {
         let File { sip, peer, identities, media, limits, policy, user, group } = file;
-        if sip.listen.get_ref().is_empty() {
-            mistakes.at(sip.listen.span(), "`listen` needs at least one address");
-        }
+        let listen = addresses::check(&sip, &peer, mistakes);
         let own = [&identities.controlling, &identities.private_call, &identities.participating];
         for (at, id) in own.iter().enumerate() {
             if id.get_ref().0.host().is_empty() {
@@ -122,9 +123,9 @@ impl Config {
             policy: policy::check(&shall_rules::RULES, policy, mistakes),
         };
         Self {
-            listen: sip.listen.into_inner(),
-            advertise: sip.advertise,
-            peer: peer.address,
+            listen,
+            advertise: sip.advertise.map(Spanned::into_inner),
+            peer: peer.address.into_inner().0,
             peer_transport: peer.transport.into(),
             trusted: peer.trusted.into_iter().map(|network| network.0).collect(),
             follow_contact: peer.follow_contact,
