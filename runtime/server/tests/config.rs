@@ -69,6 +69,13 @@ fn a_file_saved_on_windows_reads_the_same() {
 }
 
 #[test]
+fn a_transport_may_be_in_capitals_and_an_empty_organisation_is_none() {
+    let config = parse(LAB.replace("\"udp\"", "\"TCP\"").replace("Fire and Rescue", "")).unwrap();
+    assert_eq!(config.peer_transport, Transport::Tcp);
+    assert_eq!(&*config.engine.users[0].organisation, "mcptt.example");
+}
+
+#[test]
 fn a_legacy_code_page_is_not_guessed() {
     let error = parse([SMALL.as_bytes(), b"# Z\xfcrich"].concat()).unwrap_err();
     assert_eq!(error, "f.toml:16: this is not UTF-8 text; save the file as UTF-8");

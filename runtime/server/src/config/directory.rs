@@ -60,6 +60,7 @@ fn within(
 fn user_profile(user: User) -> UserProfile {
     let may = |right| user.may.contains(&right) || user.may.contains(&Right::Everything);
     let id = user.id.into_inner().0;
+    let organisation = user.organisation.as_deref().filter(|name| !name.trim().is_empty());
     UserProfile {
         is_radio: user.radio,
         rights: Rights {
@@ -71,7 +72,7 @@ fn user_profile(user: User) -> UserProfile {
             cancel_imminent_peril: may(Right::CancelImminentPeril),
         },
         priority: user.priority.unwrap_or(DEFAULT_PRIORITY),
-        organisation: user.organisation.as_deref().unwrap_or(id.host()).into(),
+        organisation: organisation.unwrap_or(id.host()).into(),
         id,
     }
 }

@@ -132,7 +132,9 @@ fn yes() -> bool {
 #[serde(rename_all = "lowercase")]
 pub(super) enum TransportName {
     #[default]
+    #[serde(alias = "UDP")]
     Udp,
+    #[serde(alias = "TCP")]
     Tcp,
 }
 
