@@ -5,12 +5,12 @@ use std::process::ExitCode;
 use anyhow::bail;
 
 use crate::output;
-use crate::rule_folder::{self, RuleFolder};
+use crate::rule_folder::{self, ClauseName, RuleFolder};
 
 #[derive(clap::Args)]
 pub(crate) struct Args {
     /// A clause, such as 12.2.1, or 24.379:6.3.6 to name its spec
-    clause: String,
+    clause: ClauseName,
     #[command(flatten)]
     rules: RuleFolder,
 }
@@ -18,13 +18,7 @@ pub(crate) struct Args {
 pub(crate) fn run(args: Args) -> anyhow::Result<ExitCode> {
     let sources = args.rules.load()?;
     let Some(program) = rule_folder::checked(&sources) else { return Ok(ExitCode::FAILURE) };
-    let (spec, number) = args.clause.split_once(':').unwrap_or(("", &args.clause));
-    let of_spec = || {
-        program.clauses.iter().enumerate().filter(|(_, c)| spec.is_empty() || c.spec.number == spec)
-    };
-    let within = format!("{number}.");
-    let found = of_spec()
-        .filter(|(_, clause)| clause.number == number || clause.number.starts_with(&within));
+    let found = program.clauses.iter().enumerate().filter(|(_, clause)| args.clause.covers(clause));
     let modules = found.map(|(index, _)| shall_emit::expand(&program, &sources, index));
     let modules = modules.collect::<Result<Vec<_>, _>>()?;
     if modules.is_empty() {

@@ -1,11 +1,16 @@
 //! The command line: a file for each subcommand.
 
 mod check;
+mod cr;
+mod deviations;
 mod diff;
+mod documents;
+mod draft;
 mod expand;
 mod fmt;
 mod init;
 mod lint;
+mod lock;
 mod output;
 mod read;
 mod rule_folder;
@@ -28,12 +33,20 @@ enum Command {
     Init(init::Args),
     /// Check the rules
     Check(check::Args),
+    /// Show what a CR changes and which rules it touches, or apply it
+    Cr(cr::Args),
+    /// Print a rule skeleton for a clause
+    Draft(draft::Args),
+    /// Record the text that the rules follow
+    Lock(lock::Args),
     /// Format the rules
     Fmt(fmt::Args),
     /// Show the Rust that a clause compiles to
     Expand(expand::Args),
     /// Print the vocabulary's reference page
     Vocabulary(vocabulary::Args),
+    /// Print the page that lists where the rules differ from the text
+    Deviations(deviations::Args),
     /// Print a spec's clauses and steps
     Read(read::Args),
     /// Show what changed between two versions of a spec
@@ -47,6 +60,10 @@ fn main() -> ExitCode {
         Command::Serve(args) => serve::run(args),
         Command::Init(args) => init::run(args),
         Command::Check(args) => check::run(args),
+        Command::Cr(args) => cr::run(args),
+        Command::Draft(args) => draft::run(args),
+        Command::Lock(args) => lock::run(args),
+        Command::Deviations(args) => deviations::run(args),
         Command::Fmt(args) => fmt::run(args),
         Command::Expand(args) => expand::run(args),
         Command::Vocabulary(args) => vocabulary::run(args),

@@ -1,9 +1,10 @@
 //! Finding, reading and checking the folder of rules.
 
+use std::fmt;
 use std::path::PathBuf;
 
 use anyhow::{Context, bail};
-use shall_lang::ir::Program;
+use shall_lang::ir::{Clause, Program};
 use shall_lang::{Diagnostics, Sources};
 
 use crate::output;
@@ -41,6 +42,37 @@ impl RuleFolder {
             bail!("{} holds no .shall file", folder.display());
         }
         Ok(sources)
+    }
+}
+
+/// `12.2`, or `24.379:6.3.6` with its spec.
+#[derive(Clone)]
+pub(crate) struct ClauseName {
+    pub(crate) spec: Option<String>,
+    pub(crate) number: String,
+}
+
+impl From<&str> for ClauseName {
+    fn from(text: &str) -> Self {
+        match text.split_once(':') {
+            Some((spec, number)) => Self { spec: Some(spec.into()), number: number.into() },
+            None => Self { spec: None, number: text.into() },
+        }
+    }
+}
+
+impl fmt::Display for ClauseName {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.spec.iter().try_for_each(|spec| write!(f, "{spec}:"))?;
+        f.write_str(&self.number)
+    }
+}
+
+impl ClauseName {
+    /// Whether it names this clause, or one that this is a subclause of.
+    pub(crate) fn covers(&self, clause: &Clause) -> bool {
+        self.spec.as_ref().is_none_or(|spec| *spec == clause.spec.number)
+            && crate::read::is_within(&clause.number, &self.number)
     }
 }
 

@@ -12,13 +12,11 @@ use crate::statement::Scope;
 
 impl Emitter<'_> {
     pub(crate) fn clause(self, index: usize) -> TokenStream {
-        let (clause, steps) = (&self.program.clauses[index], &self.program.steps);
+        let clause = &self.program.clauses[index];
         let doc = format!(" {} ({})", clause.name(), self.sources.location(clause.span));
         let name = self.module_name(index);
         let functions = self.functions(Some(index));
-        let own = steps.partition_point(|step| step.clause < index)
-            ..steps.partition_point(|step| step.clause <= index);
-        let steps = own.map(|id| self.step(id));
+        let steps = self.program.steps_of(index).map(|id| self.step(id));
         quote! {
             #[doc = #doc]
             mod #name {
@@ -32,7 +30,7 @@ impl Emitter<'_> {
     fn step(self, id: StepId) -> TokenStream {
         let step = &self.program.steps[id];
         let (name, number) = (self.step_name(id), Token::usize_unsuffixed(id));
-        let place = step.place(&self.program.clauses[step.clause].name());
+        let place = self.program.place(id);
         let rule = self.sources.location(step.span);
         quote!(const #name: Step = Step::new(#number, #place, #rule);)
     }

@@ -37,7 +37,7 @@ impl Emitter<'_> {
     }
 
     pub(crate) fn clause_of(self, routine: RoutineId) -> Option<usize> {
-        self.program.routines[routine].lead.map(|lead| self.program.steps[lead].clause)
+        self.program.clause_of(routine)
     }
 
     /// Two handlers in one clause may be for the same event.

@@ -30,6 +30,8 @@ pub struct Spec {
 #[derive(Debug)]
 pub(crate) struct Clause {
     pub(crate) number: Name,
+    /// The spec, if another, and the number that it had in earlier texts.
+    pub(crate) former: Vec<(Option<String>, String)>,
     /// From the `clause` line to the last step.
     pub(crate) span: Span,
     pub(crate) blocks: Vec<Block>,
@@ -92,6 +94,8 @@ pub struct Marks {
     pub unsupported: Option<String>,
     /// Holds the reason, which may be empty.
     pub informative: Option<String>,
+    /// Somebody has yet to bring the step in line with its text.
+    pub review: Option<String>,
     /// The text really has this label here.
     pub sic: bool,
 }
@@ -141,6 +145,7 @@ pub(crate) enum Action {
     Assign { place: Expr, value: Expr, with: Vec<With> },
     Add { item: Expr, place: Expr },
     Remove { item: Expr, place: Expr },
+    Clear(Expr),
     Send { message: Expr, with: Vec<With> },
     Reject { status: Name, warning: Option<Expr>, with: Vec<With> },
     Start(Name),
@@ -288,6 +293,7 @@ pub(crate) enum DeclarationKind {
         gives: Vec<Name>,
     },
     Warning(String),
+    Containers(Vec<String>),
     Define {
         parameters: Vec<Parameter>,
         value: Expr,

@@ -114,11 +114,10 @@ fn respace(line: &str, in_text: &mut bool) -> String {
         } else if c == '#' {
             return format!("{out}{}{}", if out.is_empty() { "" } else { "  " }, &line[at..]);
         } else {
-            // The colon in `@24.379:6.3.6` is no punctuation.
-            let word = out.rsplit([' ', '(']).next().unwrap_or_default();
-            let cites = word.split_once('@').is_some_and(|(_, cited)| {
-                cited.len() == 7 && cited.find('.') == Some(2) && cited.rfind('.') == Some(2)
-            });
+            // The colon in `24.379:6.3.6` is no punctuation.
+            let word = out.rsplit([' ', '(', '@']).next().unwrap_or_default();
+            let cites = word.len() == 7 && word.match_indices('.').map(|(at, _)| at).eq([2]);
+            let cites = cites && word.starts_with(|c: char| c.is_ascii_digit());
             let space = match (out.chars().next_back(), c) {
                 (None | Some('(' | '.'), _) | (_, ')' | ',' | ':' | ';' | '.' | '@') => false,
                 (Some(':'), _) if cites => spaced,

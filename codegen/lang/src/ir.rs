@@ -19,12 +19,77 @@ pub struct Program {
     pub routines: Vec<Routine>,
     /// For each event that has handlers, those handlers in the order in which they are tried.
     pub handlers: Vec<(String, Vec<RoutineId>)>,
+    pub mentions: Vec<Mention>,
+}
+
+/// Something that a rule names, for holding it against its text and for following references.
+#[derive(Debug, Clone)]
+pub struct Mention {
+    pub routine: RoutineId,
+    /// `None` in the vocabulary.
+    pub step: Option<StepId>,
+    pub span: Span,
+    pub what: Mentioned,
+}
+
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub enum Mentioned {
+    /// The status of a response that the step makes.
+    Status(u16),
+    Warning(u32),
+    /// Without its angle brackets.
+    Element(String),
+    Header(String),
+    Timer(String),
+    Call(RoutineId),
+    /// The number in a call such as `name@1.2`, and the clause that it names.
+    Clause(usize),
+    /// The path in `step 1.a ran`, and the step that it names.
+    Step(StepId),
+    /// The documentation of a word or a field that the step uses, if it may name an element or a
+    /// header that the word stands for.
+    Meaning(String),
+}
+
+impl Program {
+    /// The steps of a clause, its lead-ins and added steps included.
+    pub fn steps_of(&self, clause: usize) -> std::ops::Range<StepId> {
+        self.steps.partition_point(|step| step.clause < clause)
+            ..self.steps.partition_point(|step| step.clause <= clause)
+    }
+
+    /// The step, then each step that it is under.
+    pub fn lineage(&self, step: StepId) -> impl Iterator<Item = StepId> {
+        std::iter::successors(Some(step), |&step| self.steps[step].parent)
+    }
+
+    /// "TS 29.379 12.2.1 step 4 b ii"
+    pub fn place(&self, step: StepId) -> String {
+        self.steps[step].place(&self.clauses[self.steps[step].clause].name())
+    }
+
+    pub fn clause_of(&self, routine: RoutineId) -> Option<usize> {
+        self.routines[routine].lead.map(|lead| self.steps[lead].clause)
+    }
+
+    /// The steps of other clauses that call this one.
+    pub fn callers(&self, clause: usize) -> Vec<StepId> {
+        let calls = self.mentions.iter().filter(|mention| {
+            matches!(mention.what, Mentioned::Call(id) if self.clause_of(id) == Some(clause))
+        });
+        let steps =
+            calls.filter_map(|call| call.step).filter(|&id| self.steps[id].clause != clause);
+        steps.collect::<std::collections::BTreeSet<_>>().into_iter().collect()
+    }
 }
 
 #[derive(Debug, Clone)]
 pub struct Clause {
     pub spec: Spec,
     pub number: String,
+    pub number_span: Span,
+    /// The spec and the number that it had in earlier texts.
+    pub former: Vec<(String, String)>,
     /// From the `clause` line to the last step.
     pub span: Span,
 }

@@ -37,7 +37,7 @@ impl Style {
 
 /// Follows the labels of one list.
 #[derive(Debug, Default)]
-pub(crate) struct Sequence {
+pub struct Sequence {
     style: Option<Style>,
     /// The position of the last label, and the suffix that it had, as the `a` of `2a`.
     count: usize,
@@ -46,7 +46,7 @@ pub(crate) struct Sequence {
 
 impl Sequence {
     /// Takes the next label. If it is out of order, gives the one that was due.
-    pub(crate) fn next(&mut self, label: &str) -> Result<(), String> {
+    pub fn take(&mut self, label: &str) -> Result<(), String> {
         let style = *self.style.get_or_insert(Style::of(label));
         let due = style.label(self.count + 1);
         if label != due && self.count > 0 {

@@ -16,14 +16,23 @@ pub mod vocabulary;
 
 pub use diagnostic::{Diagnostic, Diagnostics};
 pub use format::format;
+pub use labels::Sequence;
 pub use reference::reference;
 pub use source::{Sources, Span};
 pub use types::Type;
 
 /// Parses and checks a folder's rules. Every mistake comes back, not only the first.
 pub fn check(sources: &Sources) -> Result<ir::Program, Diagnostics> {
+    let (program, diagnostics) = analyse(sources);
+    if diagnostics.is_empty() { Ok(program) } else { Err(diagnostics) }
+}
+
+/// As [`check`], but gives the program beside its mistakes. One that has any can be looked at,
+/// and must not be compiled.
+pub fn analyse(sources: &Sources) -> (ir::Program, Diagnostics) {
     let mut diagnostics = Diagnostics::default();
     let files = parse::parse(sources, &mut diagnostics);
+    diagnostics.extend(files.misplaced.clone());
     let program = check::check(sources, &files, &mut diagnostics);
-    if diagnostics.is_empty() { Ok(program) } else { Err(diagnostics) }
+    (program, diagnostics)
 }

@@ -11,6 +11,7 @@ use crate::types::Type;
 pub struct Vocabulary {
     pub types: BTreeMap<String, TypeKind>,
     pub words: BTreeMap<String, Word>,
+    pub(crate) word_docs: BTreeMap<String, String>,
     /// By owner and name.
     pub(crate) fields: BTreeMap<(String, String), Field>,
     /// Headers, and elements with their angle brackets.
@@ -20,6 +21,8 @@ pub struct Vocabulary {
     /// Each event, and the context words that it gives.
     pub events: BTreeMap<String, Vec<String>>,
     pub warnings: BTreeMap<u32, String>,
+    /// Elements that only hold others, with their angle brackets.
+    pub containers: Vec<String>,
     /// Every declaration as written, in order, for the reference page.
     pub entries: Vec<Entry>,
 }
@@ -57,6 +60,7 @@ pub enum Word {
 pub(crate) struct Field {
     pub(crate) ty: Type,
     pub(crate) settable: bool,
+    pub(crate) doc: String,
 }
 
 #[derive(Debug)]
@@ -64,6 +68,7 @@ pub struct Entry {
     pub section: String,
     pub name: String,
     pub declaration: String,
+    pub span: Span,
     pub doc: String,
 }
 
@@ -78,6 +83,7 @@ impl Vocabulary {
                 section: title.clone(),
                 name: declaration.name.text.clone(),
                 declaration: sources.text(declaration.span).into(),
+                span: declaration.span,
                 doc: declaration.doc.clone(),
             }));
         }
@@ -115,7 +121,8 @@ impl Vocabulary {
             }
             Kind::Field { owner, ty, settable } => {
                 self.resolve(&TypeName::Plain(owner.clone()), "", diagnostics);
-                let field = Field { ty: self.resolve(ty, "", diagnostics), settable: *settable };
+                let (ty, doc) = (self.resolve(ty, "", diagnostics), declaration.doc.clone());
+                let field = Field { ty, settable: *settable, doc };
                 return self.fields.insert((owner.text.clone(), name), field).is_none();
             }
             Kind::Slot(ty) => {
@@ -143,6 +150,10 @@ impl Vocabulary {
                 }
                 return self.warnings.insert(code, text.clone()).is_none();
             }
+            Kind::Containers(elements) => {
+                self.containers.extend(elements.iter().cloned());
+                return true;
+            }
             Kind::Context(ty) => Word::Context(self.resolve(ty, "", diagnostics)),
             Kind::Function { parameters, result, acts } => Word::Function {
                 parameters: parameters
@@ -161,6 +172,7 @@ impl Vocabulary {
             }
             Kind::Define { .. } => Word::Shorthand,
         };
+        self.word_docs.insert(name.clone(), declaration.doc.clone());
         self.words.insert(name, word).is_none()
     }
 

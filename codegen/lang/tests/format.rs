@@ -39,7 +39,7 @@ procedure ring(loud: Bool, times: Number)
 then
   1) if check@4.1: stop; otherwise: stop
 
-clause 2
+clause 2 was 99.000:1.2, 3
 ";
 
 #[test]
@@ -49,7 +49,7 @@ fn indentation_spacing_and_blank_lines_are_set_and_comments_kept() {
         \t1)   if loud and ( times is 2 ) :x=other@99.002:4.1(times ,\"a,b  #c\"),stop # why\n\
         # About a.\n\t\ta)\n\t\t\ti) stop\n\t\t\tii) if loud:\n\t\t\t stop\n\
         \t\t\t\t\tdeviation \"goes on\n\t\t\t\t,over two lines\"\n\t\t\tiii) stop\n\
-        then\n 1) if check@4.1:stop;otherwise:stop\n\n\n\nclause 2\n\n\n";
+        then\n 1) if check@4.1:stop;otherwise:stop\n\n\n\nclause 2 was 99.000:1.2,3\n\n\n";
     assert_eq!(formatted(untidy), TIDY);
     assert_eq!(formatted(TIDY), TIDY);
 }

@@ -5,7 +5,7 @@ use std::rc::Rc;
 
 use rand::RngExt;
 use shall_bodies::{self as bodies, Origin};
-use shall_sip::{DialogId, Flow as Path, Method};
+use shall_sip::{DialogId, Flow as Path, Method, RequestId};
 
 use crate::cx::Cx;
 use crate::group::Group;
@@ -39,6 +39,8 @@ struct Leg {
     attached: Cell<bool>,
     joined: Cell<bool>,
     established: Cell<bool>,
+    /// Our requests in it that have no final response yet.
+    requests: RefCell<Vec<(RequestId, Message)>>,
     /// The last description that we wrote, and our side of the last that was agreed.
     written: RefCell<bodies::Sdp>,
     agreed: RefCell<Option<bodies::Sdp>>,
@@ -97,6 +99,20 @@ impl Dialog {
 
     pub fn sdp(&self) -> Option<Sdp> {
         self.0.agreed.borrow().clone().map(Sdp::new)
+    }
+
+    pub fn reinvites(&self) -> Vec<Message> {
+        let is_reinvite =
+            |m: &Message| m.is_in_dialog() && matches!(m.kind(), Kind::Request(Method::Invite));
+        self.0.requests.borrow().iter().map(|sent| sent.1.clone()).filter(is_reinvite).collect()
+    }
+
+    pub(crate) fn note_sent(&self, id: RequestId, request: Message) {
+        self.0.requests.borrow_mut().push((id, request));
+    }
+
+    pub(crate) fn note_answered(&self, id: RequestId) {
+        self.0.requests.borrow_mut().retain(|sent| sent.0 != id);
     }
 
     pub(crate) fn note_established(&self, established: bool) {
@@ -206,6 +222,7 @@ impl Cx {
             established: Cell::new(false),
             written: RefCell::new(bodies::Sdp { origin, streams: Vec::new() }),
             agreed: RefCell::default(),
+            requests: RefCell::default(),
         }));
         binding.into_iter().for_each(|(id, path)| self.node.bind(&leg, id, path));
         session.0.dialogs.borrow_mut().push(leg.clone());
@@ -213,9 +230,12 @@ impl Cx {
         Ok(leg)
     }
 
-    pub fn withdraw_reinvites(&self, dialog: &Dialog) -> Flow<()> {
-        if let Some((id, _)) = dialog.binding() {
-            self.node.endpoint.borrow_mut().withdraw_reinvites(id);
+    pub fn withdraw(&self, request: &Message) -> Flow<()> {
+        let Some(leg) = request.leg() else { return Ok(()) };
+        let sent =
+            leg.0.requests.borrow().iter().find(|sent| sent.1 == *request).map(|sent| sent.0);
+        if let Some(((dialog, _), id)) = leg.binding().zip(sent) {
+            self.node.endpoint.borrow_mut().withdraw(dialog, id);
         }
         Ok(())
     }

@@ -138,6 +138,7 @@ impl Node {
             id
         };
         leg.iter().filter(|_| method == Method::Bye).for_each(|leg| self.detach(leg));
+        leg.iter().for_each(|leg| leg.note_sent(id, draft.clone()));
         draft.mark_sent();
         self.sent.borrow_mut().insert(id, (draft.clone(), step));
         Ok(())
@@ -158,10 +159,12 @@ impl Node {
         }
         if status >= 200 {
             draft.feed().close();
+            draft.leg().iter().for_each(|leg| leg.note_answered(id));
             self.sent.borrow_mut().remove(&id);
         }
-        // A leg that we have hung up on has no need of what was still on its way to it.
-        let moot = matches!(status, 481 | 487) && draft.leg().is_some_and(|leg| !leg.is_attached());
+        // We withdrew it, or hung up on its leg while it was on its way.
+        let moot =
+            status == 487 || status == 481 && draft.leg().is_some_and(|leg| !leg.is_attached());
         if status >= 300 && !moot {
             self.report(Report::Undelivered { method: *method, user: draft.party(), status, step });
         }

@@ -265,7 +265,6 @@ fn an_unauthorised_alert_with_no_emergency_gets_an_info_that_claims_none() {
 }
 
 #[test]
-#[ignore = "rule fault: 10.2.3.1.2 step 12 takes the mandatory <alert-ind> for a cancellation"]
 fn an_upgrade_with_no_alert_is_not_told_that_it_has_one() {
     let mut lab = Lab::denying(&["cancel-alert"]);
     let (first, second) = lab.ordinary_call();
@@ -273,7 +272,6 @@ fn an_upgrade_with_no_alert_is_not_told_that_it_has_one() {
 }
 
 #[test]
-#[ignore = "rule fault: 10.2.3.1.2 step 6 accepts the cancellation and keeps the alert"]
 fn a_reinvite_cancels_the_alert_though_the_emergency_had_already_ended() {
     let mut lab = Lab::new();
     let (first, _) = lab.ordinary_call();

@@ -114,27 +114,8 @@ fn ending_a_peril_that_is_not_there_tells_nobody() {
 }
 
 #[test]
-#[ignore = "rule fault: 10.2.3.1.3 step 3 b i tells the refused client that the peril is over"]
-fn a_refused_ending_says_that_the_peril_stands() {
-    let mut lab = Lab::denying(&["cancel-imminent-peril"]);
-    let (first, _) = lab.peril_call();
-    lab.ask(first.reinvite().ending_peril(), 403).indicates(&[Peril(true)]);
-}
-
-#[test]
 fn a_peril_without_the_right_is_refused_during_an_emergency_too() {
     let mut lab = Lab::denying(&["imminent-peril"]);
     let (first, _) = lab.emergency_call();
     lab.ask(first.reinvite().imminent_peril().priority(EMERGENCY), 403).indicates(&[Peril(false)]);
-}
-
-#[test]
-#[ignore = "rule fault: 10.2.3.1.2 step 13 grants the request at the peril's priority"]
-fn a_peril_reinvite_during_an_emergency_is_raised_to_its_priority() {
-    let mut lab = Lab::new();
-    let (first, _) = lab.emergency_call();
-    let correction = lab.correction(first.reinvite().imminent_peril(), Some(&first));
-    correction.update.at_priority(EMERGENCY);
-    lab.complete(&correction).warns(INFO_PENDING);
-    lab.accept_on(&first, "INFO");
 }

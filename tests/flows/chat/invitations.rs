@@ -37,7 +37,6 @@ fn an_invitation_names_the_session_type_unless_policy_says_not_to() {
 }
 
 #[test]
-#[ignore = "rule fault: 6.6.3.1.1 step 11 copies the session type from the request"]
 fn an_invitation_names_the_groups_session_type_whatever_the_upgrade_says() {
     let edits: [Edit; 2] =
         [|draft| draft.without("session-type"), |draft| draft.element("session-type", "private")];
@@ -114,7 +113,6 @@ fn a_late_answer_is_told_of_the_state_that_took_over() {
 }
 
 #[test]
-#[ignore = "rule fault: not_joined includes members whose invitation is still ringing"]
 fn a_member_who_is_invited_twice_takes_one_place() {
     let mut lab = Lab::new();
     let (first, earlier) = ringing(&mut lab, Draft::imminent_peril);

@@ -220,7 +220,6 @@ fn a_waiting_caller_can_be_pre_empted() {
 }
 
 #[test]
-#[ignore = "rule fault: 6.6.3.1.2 stops TNG3 in a session that goes on"]
 fn pre_empting_the_only_participant_leaves_the_call_timed() {
     let mut lab = Lab::configured(|lab| {
         let third = "id = \"sip:unit3@mcptt.example\"";

@@ -66,7 +66,6 @@ fn only_affiliated_participants_count_towards_the_minimum() {
 }
 
 #[test]
-#[ignore = "rule fault: nothing calls 10.2.3.3.3 when an affiliation lapses"]
 fn a_participant_whose_affiliation_has_lapsed_is_removed_or_else_hears_of_an_emergency() {
     let (mut lab, [first, second, third]) = lapsed("");
     lab.upgrade(first.reinvite().emergency(), &second);

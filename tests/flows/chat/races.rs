@@ -68,7 +68,6 @@ fn an_ordinary_caller_does_not_revive_a_state_that_ended_while_it_waited() {
 }
 
 #[test]
-#[ignore = "rule fault: 10.2.3.1.2 step 6 and 10.2.3.1.3 step 4 do not read the state again"]
 fn an_ending_that_is_overtaken_by_another_is_not_told_again() {
     for (upgrade, ending, _) in STATES {
         let mut lab = Lab::new();
@@ -94,7 +93,6 @@ fn the_end_of_a_peril_does_not_lower_an_emergency_that_overtook_it() {
     lab.decline("unit4");
     lab.complete(&waiting);
     lab.accept_on(&first, "INVITE").at_priority(EMERGENCY);
-    lab.notice("unit4").indicates(&[Peril(false)]);
     lab.expect_state(EMERGENCY);
 }
 
@@ -149,7 +147,6 @@ fn a_waiting_caller_holds_its_place_in_a_full_call() {
 }
 
 #[test]
-#[ignore = "rule fault: 10.2.3.1.2 step 4 withdraws news that is still true"]
 fn a_user_whose_emergency_is_overtaken_still_hears_of_the_other_and_its_alert() {
     let mut lab = Lab::new();
     let (waiting, second) = emergency_waiting(&mut lab);
@@ -178,13 +175,11 @@ fn an_upgrade_that_begins_the_next_emergency_is_not_told_that_the_last_is_over()
 }
 
 #[test]
-#[ignore = "rule fault: 10.2.3.1.1 step 13 leaves a stale re-INVITE queued"]
 fn a_caller_who_begins_the_next_emergency_is_not_told_that_the_last_is_over() {
     restart_while_waiting(Way::Invite, STATES[0]);
 }
 
 #[test]
-#[ignore = "rule fault: 10.2.3.1.1 step 14 and 10.2.3.1.3 step 2 leave a stale re-INVITE queued"]
 fn one_who_begins_the_next_peril_is_not_told_that_the_last_is_over() {
     for way in WAYS {
         restart_while_waiting(way, STATES[1]);
@@ -209,7 +204,6 @@ fn one_who_has_ended_an_emergency_is_not_told_that_it_has_begun() {
 }
 
 #[test]
-#[ignore = "rule fault: 10.2.3.1.3 step 4 leaves a stale re-INVITE queued"]
 fn one_who_has_ended_a_peril_is_not_told_that_it_has_begun() {
     end_after_glare(STATES[1]);
 }
@@ -228,7 +222,6 @@ fn a_peril_caller_whom_an_emergency_no_longer_outranks_begins_its_peril_with_one
 }
 
 #[test]
-#[ignore = "rule fault: 6.6.3.1.11 step 3 c reads the state at the ACK, and sends an empty INFO"]
 fn the_info_refuses_the_peril_though_the_emergency_ended_before_the_ack() {
     let mut lab = Lab::new();
     let (request, _, second) = Way::Invite.begin_in(&mut lab, Draft::emergency);

@@ -20,13 +20,11 @@ fn expect_one_telling(upgrade: Edit) {
 }
 
 #[test]
-#[ignore = "rule fault: 10.2.3.1.2 step 4 b never asks whether the indication is new"]
 fn a_repeated_emergency_is_not_told_again() {
     expect_one_telling(Draft::emergency);
 }
 
 #[test]
-#[ignore = "rule fault: 10.2.3.1.3 step 2 b never asks whether the indication is new"]
 fn a_repeated_peril_is_not_told_again() {
     expect_one_telling(Draft::imminent_peril);
 }

@@ -3,7 +3,9 @@
 use super::flow::Answered;
 use super::routine::Body;
 use crate::ast::{self, Action, ExprKind as Syntax, Name, With};
-use crate::ir::{Awaited, Change, ChangeKind, DRAFT, Expr, ExprKind, Member, Stmt, Wait};
+use crate::ir::{
+    Awaited, Change, ChangeKind, DRAFT, Expr, ExprKind, Member, Mentioned, Stmt, Wait,
+};
 use crate::source::Span;
 use crate::types::Type;
 
@@ -25,6 +27,13 @@ impl Body<'_, '_> {
                 let kind = if adds { ChangeKind::Add } else { ChangeKind::Remove };
                 let checked = self.expr(item);
                 self.change(kind, place, checked, item.span)
+            }
+            Action::Clear(place) => {
+                let list = self.list(place);
+                let ty = list.ty.item().cloned().unwrap_or(Type::Unknown);
+                let item = ExprKind::Variable("item_".into()).typed(ty);
+                let body = vec![self.change(ChangeKind::Remove, place, item, place.span)];
+                Stmt::For { item: "item_".into(), list, body }
             }
             Action::Send { message, with } => self.send(message, with),
             Action::Reject { status, warning, with } => {
@@ -146,6 +155,7 @@ impl Body<'_, '_> {
     pub(super) fn timer_owner(&mut self, timer: &Name) -> Expr {
         let timers = &self.vocabulary().timers;
         if let Some(owner) = timers.get(&timer.text) {
+            self.mention(timer.span, Mentioned::Timer(timer.text.clone()));
             return self.context_word(owner, &timer.text, timer.span);
         }
         self.error(timer.span, format!("unknown timer `{}`", timer.text))

@@ -5,7 +5,7 @@ use super::routine::Body;
 use super::{Origin, Progress};
 use crate::ast::{Call, Header, Name};
 use crate::diagnostic::nearest;
-use crate::ir::{Expr, ExprKind, RoutineId};
+use crate::ir::{Expr, ExprKind, Mentioned, RoutineId};
 use crate::source::Span;
 use crate::types::Type;
 use crate::vocabulary::Word;
@@ -23,6 +23,7 @@ impl Body<'_, '_> {
                 .cited(call)
                 .map_or(Expr::WRONG, |id| self.invoke(id, name, arguments, *span));
         }
+        self.mention_word(&name.text, name.span);
         if arguments.is_empty()
             && let Some(variable) = self.variable(&name.text)
         {
@@ -55,6 +56,13 @@ impl Body<'_, '_> {
             },
             _ => self.unknown(name),
         }
+    }
+
+    fn mention_word(&mut self, word: &str, span: Span) {
+        self.mention_meaning(
+            span,
+            self.vocabulary().word_docs.get(word).map_or("", String::as_str),
+        );
     }
 
     fn unknown(&mut self, name: &Name) -> Expr {
@@ -108,6 +116,7 @@ impl Body<'_, '_> {
                 elsewhere;
             return None;
         };
+        self.mention(number.span, Mentioned::Clause(clause));
         let procedures = &self.checker.procedures[clause];
         if let Some(&id) = procedures.get(name) {
             return Some(id);
@@ -130,6 +139,7 @@ impl Body<'_, '_> {
         given: Vec<Argument>,
         span: Span,
     ) -> Expr {
+        self.mention(span, Mentioned::Call(id));
         self.checker.routine(id);
         let Progress::Done(routine, summary) = &self.checker.progress[id] else {
             self.error(name.span, format!("`{}` ends up calling itself", name.text))

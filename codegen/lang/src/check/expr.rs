@@ -2,7 +2,7 @@
 
 use super::routine::Body;
 use crate::ast::{self, ExprKind as Syntax, Label, Literal, Name, Operator, State};
-use crate::ir::{Expr, ExprKind};
+use crate::ir::{Expr, ExprKind, Mentioned};
 use crate::source::Span;
 use crate::types::Type;
 
@@ -72,6 +72,7 @@ impl Body<'_, '_> {
                 near.unwrap_or_default()
             ));
         }
+        self.mention(span, Mentioned::Warning(code));
         ExprKind::Warning(code).typed(Type::named("Warning"))
     }
 
@@ -102,6 +103,7 @@ impl Body<'_, '_> {
             self.error(status.span, format!("{} is no SIP status code", status.text))
                 .help("they run from 100 to 699");
         }
+        code.into_iter().for_each(|code| self.mention(status.span, Mentioned::Status(code)));
         let request = match to {
             Some(request) => self.typed(request, &Type::named("Message")),
             None => self.context_word("request", "a response", status.span),
@@ -204,6 +206,7 @@ impl Body<'_, '_> {
             self.error(path.span, format!("no step {} comes before this one", path.text));
             return Expr::WRONG;
         };
+        self.mention(path.span, Mentioned::Step(id));
         if !self.remembered.contains(&id) {
             self.remembered.push(id);
         }

@@ -9,7 +9,11 @@ impl<'a> Checker<'a> {
         let mut has_children = vec![false; self.steps.len()];
         self.steps.iter().filter_map(|step| step.parent).for_each(|id| has_children[id] = true);
         for (id, step) in self.steps.iter().enumerate() {
-            if let Some((message, help)) = self.fault_in_marks(step, has_children[id]) {
+            if let Some(reason) = &step.marks.review {
+                self.diagnostics
+                    .error(step.span, &self.place(id), format!("marked for review: {reason}"))
+                    .help("bring the step in line with its text, then remove `review`");
+            } else if let Some((message, help)) = self.fault_in_marks(step, has_children[id]) {
                 self.diagnostics.error(step.span, &self.place(id), message).help(help);
             }
         }

@@ -2,7 +2,7 @@
 
 use super::routine::Body;
 use crate::ast::{self, ExprKind as Syntax};
-use crate::ir::{Change, ChangeKind, Expr, ExprKind, Member, Stmt};
+use crate::ir::{Change, ChangeKind, Expr, ExprKind, Member, Mentioned, Stmt};
 use crate::source::Span;
 use crate::types::Type;
 
@@ -59,6 +59,11 @@ impl Body<'_, '_> {
             self.error(name.span, format!("a {} is no message, and has no {what}s", owner.ty));
             return None;
         }
+        let mentioned = match &member {
+            Member::Element(element) => Mentioned::Element(element.clone()),
+            _ => Mentioned::Header(name.text.clone()),
+        };
+        self.mention(name.span, mentioned);
         Some(Resolved { member, ty: ty.clone(), settable: true, span: name.span })
     }
 
@@ -67,6 +72,7 @@ impl Body<'_, '_> {
         let own = |ty: &String| vocabulary.is_a(owner, ty);
         let mut fields = vocabulary.fields.iter().filter(|((ty, _), _)| own(ty));
         if let Some((_, field)) = fields.clone().find(|((_, field), _)| *field == name.text) {
+            self.mention_meaning(name.span, &field.doc);
             let (member, ty) = (Member::Field(name.text.clone()), field.ty.clone());
             return Some(Resolved { member, ty, settable: field.settable, span: name.span });
         }

@@ -19,7 +19,7 @@ use std::collections::BTreeMap;
 use self::flow::Summary;
 use crate::ast::{self, DeclarationKind, File, Header, Name};
 use crate::diagnostic::Diagnostics;
-use crate::ir::{Clause, Program, Routine, RoutineId, StepInfo};
+use crate::ir::{Clause, Mention, Program, Routine, RoutineId, StepInfo};
 use crate::parse::Parsed;
 use crate::source::Sources;
 use crate::vocabulary::Vocabulary;
@@ -51,6 +51,7 @@ struct Checker<'a> {
     procedures: Vec<BTreeMap<&'a str, RoutineId>>,
     /// The vocabulary's defines, and the durations of its timers.
     shorthands: BTreeMap<&'a str, RoutineId>,
+    mentions: Vec<Mention>,
     /// By event, or by kind of request.
     handlers: BTreeMap<&'a str, Vec<RoutineId>>,
 }
@@ -67,6 +68,7 @@ pub(crate) fn check(sources: &Sources, parsed: &Parsed, diagnostics: &mut Diagno
         progress: Vec::new(),
         procedures: Vec::new(),
         shorthands: BTreeMap::new(),
+        mentions: Vec::new(),
         handlers: BTreeMap::new(),
     };
     parsed.files.iter().for_each(|file| checker.collect(file));
@@ -74,7 +76,7 @@ pub(crate) fn check(sources: &Sources, parsed: &Parsed, diagnostics: &mut Diagno
     checker.check_marks();
     (0..checker.origins.len()).for_each(|id| checker.routine(id));
 
-    let Checker { clauses, progress, handlers, .. } = checker;
+    let Checker { clauses, progress, handlers, mentions, .. } = checker;
     let routines = progress.into_iter().filter_map(|progress| match progress {
         Progress::Done(routine, _) => Some(routine),
         _ => None,
@@ -86,6 +88,7 @@ pub(crate) fn check(sources: &Sources, parsed: &Parsed, diagnostics: &mut Diagno
         clauses,
         steps: parsed.steps.clone(),
         routines: routines.collect(),
+        mentions,
         handlers,
     }
 }
@@ -128,8 +131,15 @@ impl<'a> Checker<'a> {
     }
 
     fn collect_clause(&mut self, spec: &ast::Spec, clause: &'a ast::Clause) {
-        let own =
-            Clause { spec: spec.clone(), number: clause.number.text.clone(), span: clause.span };
+        let own = Clause {
+            spec: spec.clone(),
+            number: clause.number.text.clone(),
+            number_span: clause.number.span,
+            former: (clause.former.iter().cloned())
+                .map(|(other, number)| (other.unwrap_or_else(|| spec.number.clone()), number))
+                .collect(),
+            span: clause.span,
+        };
         if let Some(other) = self.clause(&spec.number, &own.number) {
             let there = self.sources.location(self.clauses[other].span);
             self.diagnostics.error(clause.number.span, &own.name(), format!("{there} has it too"));

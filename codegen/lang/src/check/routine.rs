@@ -7,7 +7,7 @@ use super::scope::{Closure, Variable};
 use super::{Checker, Origin, Progress};
 use crate::ast::{self, Header, Name};
 use crate::diagnostic::Diagnostic;
-use crate::ir::{Expr, ExprKind, Routine, RoutineId, StepId, Stmt};
+use crate::ir::{Expr, ExprKind, Mention, Mentioned, Routine, RoutineId, StepId, Stmt};
 use crate::source::Span;
 use crate::types::Type;
 use crate::vocabulary::Vocabulary;
@@ -15,6 +15,7 @@ use crate::vocabulary::Vocabulary;
 /// The state of the check of one routine.
 pub(super) struct Body<'c, 'a> {
     pub(super) checker: &'c mut Checker<'a>,
+    id: RoutineId,
     /// The step being checked; `None` in the vocabulary.
     pub(super) step: Option<StepId>,
     pub(super) lead: Option<StepId>,
@@ -49,6 +50,7 @@ impl Checker<'_> {
         let (origin, lead) = (self.origins[id], self.block(id).map(|block| block.lead.id));
         let mut body = Body {
             checker: self,
+            id,
             step: lead,
             lead,
             conditions: &[],
@@ -84,6 +86,16 @@ impl<'a> Body<'_, 'a> {
 
     pub(super) fn error(&mut self, span: Span, message: impl Into<String>) -> &mut Diagnostic {
         self.checker.diagnostics.error(span, &self.place(), message)
+    }
+
+    pub(super) fn mention(&mut self, span: Span, what: Mentioned) {
+        self.checker.mentions.push(Mention { routine: self.id, step: self.step, span, what });
+    }
+
+    pub(super) fn mention_meaning(&mut self, span: Span, doc: &str) {
+        if doc.contains('<') || doc.contains(" header") {
+            self.mention(span, Mentioned::Meaning(doc.into()));
+        }
     }
 
     pub(super) fn resolve(&mut self, name: &ast::TypeName) -> Type {
@@ -223,6 +235,9 @@ impl<'a> Body<'_, 'a> {
     /// The context words that come with an event, or with a kind of request.
     fn given_by(&mut self, event: &Name) -> Vec<String> {
         let events = &self.vocabulary().events;
+        if let Some(timer) = event.text.strip_prefix("expiry of ") {
+            self.mention(event.span, Mentioned::Timer(timer.into()));
+        }
         let base = event.text.split_once(" for ").map(|(base, _)| base);
         if let Some(given) = events.get(&event.text).or(base.and_then(|base| events.get(base))) {
             let treat = format!("treat as {}", event.text);

@@ -156,6 +156,7 @@ impl<'a> Body<'_, 'a> {
                     && actions.is_empty()
                     && children.is_empty()
                     && info.marks.unsupported.is_none()
+                    && info.marks.review.is_none()
                     && info.label != Label::Lead
                 {
                     self.error(*span, "nothing follows from this").help("add an action or steps");

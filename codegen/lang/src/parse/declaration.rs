@@ -64,6 +64,9 @@ impl Parser<'_> {
             },
             Rule::event => Kind::Event { gives: node.all(Rule::name).map(|n| n.name()).collect() },
             Rule::warning_text => Kind::Warning(node.text_literal()),
+            Rule::container => {
+                Kind::Containers(node.all(Rule::element).map(|e| e.name().text).collect())
+            }
             _ => Kind::Define {
                 parameters: parameters(node),
                 value: self.expr(&node.get(Rule::expr)),

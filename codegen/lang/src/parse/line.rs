@@ -168,7 +168,7 @@ fn expectation(rules: &[Rule]) -> String {
     wanted.join(" or ")
 }
 
-const KEYWORDS: &str = "add await clause define definitions deviation except informative lacks \
+const KEYWORDS: &str = "add await clause clear define definitions deviation except informative lacks \
     otherwise procedure reject remove return send start stop treat unsupported upon warning when \
     where with and below";
 

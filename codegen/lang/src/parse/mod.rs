@@ -17,12 +17,15 @@ use crate::source::{Sources, Span};
 pub(crate) struct Parsed {
     pub(crate) files: Vec<File>,
     pub(crate) steps: Vec<StepInfo>,
+    /// Labels that are out of order. They are mistakes, but the tree is sound.
+    pub(crate) misplaced: Diagnostics,
 }
 
 struct Parser<'a> {
     sources: &'a Sources,
     diagnostics: &'a mut Diagnostics,
     steps: Vec<StepInfo>,
+    misplaced: Diagnostics,
     /// How many clauses came before the one being read, in all files.
     clause: usize,
     /// That clause's name, such as "TS 29.379 12.2.1", and how many lists it has begun.
@@ -37,13 +40,14 @@ pub(crate) fn parse(sources: &Sources, diagnostics: &mut Diagnostics) -> Parsed 
         sources,
         diagnostics,
         steps: Vec::new(),
+        misplaced: Diagnostics::default(),
         clause: 0,
         clause_name: String::new(),
         lists: 0,
         place: String::new(),
     };
     let files = (0..sources.files.len()).filter_map(|file| parser.file(file)).collect();
-    Parsed { files, steps: parser.steps }
+    Parsed { files, steps: parser.steps, misplaced: parser.misplaced }
 }
 
 impl Parser<'_> {

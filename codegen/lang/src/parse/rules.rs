@@ -59,7 +59,13 @@ impl Parser<'_> {
     fn clause_line(&mut self, spec: &Spec, run: Run<'_>) -> Clause {
         let line = &run[0];
         self.place.clear();
-        let number = match self.line(Rule::clause_line, line.span) {
+        let node = self.line(Rule::clause_line, line.span);
+        let former = node.iter().flat_map(|node| node.all(Rule::former)).map(|former| {
+            let spec = former.find(Rule::spec_number).map(|spec| spec.name().text);
+            (spec, former.get(Rule::clause_number).name().text)
+        });
+        let former = former.collect();
+        let number = match node {
             Some(node) => node.get(Rule::clause_number).name(),
             None => self.second_word(line),
         };
@@ -70,7 +76,7 @@ impl Parser<'_> {
         if let Some(then) = run.get(1) {
             self.error(then.span, "`then` has nothing to go on from");
         }
-        Clause { number, span: line.span, blocks: Vec::new() }
+        Clause { number, former, span: line.span, blocks: Vec::new() }
     }
 
     fn refuse_children(&mut self, line: &Line) {
@@ -211,7 +217,7 @@ impl Parser<'_> {
             };
             let mut due = None;
             if let Label::Numbered(own) = &label {
-                due = sequence.next(own).err();
+                due = sequence.take(own).err();
                 let opens_list = !std::mem::replace(&mut begun, true);
                 self.lists += usize::from(opens_list && self.steps[parent].path.is_empty());
             }
@@ -230,11 +236,15 @@ impl Parser<'_> {
                 self.error(label, "this step does not line up with the others of its list");
             }
             (Some(due), false) => {
-                self.error(label, format!("label `{found})` is out of order: `{due})` is due"))
+                let message = format!("label `{found})` is out of order: `{due})` is due");
+                self.misplaced
+                    .error(label, &self.place, message)
                     .help("if the text really has this label here, mark the step `sic`");
             }
             (None, true) => {
-                self.error(label, "this label is in order").help("remove `sic`");
+                self.misplaced
+                    .error(label, &self.place, "this label is in order")
+                    .help("remove `sic`");
             }
             _ => {}
         }

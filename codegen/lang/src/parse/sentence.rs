@@ -13,6 +13,10 @@ pub(super) fn marks(line: &Node<'_>) -> Marks {
             Rule::k_deviation => marks.deviation = reason,
             Rule::k_unsupported => marks.unsupported = reason,
             Rule::k_informative => marks.informative = reason,
+            // Two CRs may each have left one.
+            Rule::k_review => {
+                marks.review = marks.review.into_iter().chain(reason).reduce(|a, b| a + "; " + &b);
+            }
             _ => marks.sic = true,
         }
     }
@@ -59,6 +63,7 @@ impl Parser<'_> {
         match node.rule() {
             Rule::add => Action::Add { item: get(Rule::value), place: get(Rule::postfix) },
             Rule::remove => Action::Remove { item: get(Rule::value), place: get(Rule::postfix) },
+            Rule::clear => Action::Clear(get(Rule::postfix)),
             Rule::send => Action::Send { message: get(Rule::value), with },
             Rule::assign => {
                 Action::Assign { place: get(Rule::postfix), value: get(Rule::expr), with }

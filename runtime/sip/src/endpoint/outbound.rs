@@ -68,10 +68,10 @@ impl Endpoint {
         id
     }
 
-    /// Drops the re-INVITEs that still wait their turn in a dialog. Each ends with 487.
-    pub fn withdraw_reinvites(&mut self, id: DialogId) {
+    /// Drops a request if it still waits its turn in its dialog. It then ends with 487.
+    pub fn withdraw(&mut self, id: DialogId, request: RequestId) {
         let Some(dialog) = self.dialogs.get_mut(id) else { return };
-        let stale = |waiting: &mut Outgoing| waiting.request.is(Method::Invite);
+        let stale = |waiting: &mut Outgoing| waiting.id == Some(request);
         for outgoing in dialog.waiting.extract_if(.., stale).collect::<Vec<_>>() {
             self.report(outgoing.id, Response::new(487));
         }
