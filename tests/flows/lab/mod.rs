@@ -4,7 +4,7 @@
 //! the test has looked at every message, lets every timer run out, and checks that nothing is
 //! left behind.
 
-#![allow(dead_code, reason = "each test binary uses its own part of the harness")]
+#![allow(dead_code, unused_imports, reason = "each test binary uses its own part of the harness")]
 
 mod compose;
 mod scenes;
