@@ -3,6 +3,7 @@
 mod alerts;
 mod chat;
 mod lab;
+mod radio_side;
 mod request_kinds;
 mod schemas;
 mod sip;

@@ -54,8 +54,6 @@ fn a_kind_that_has_no_procedure_gets_501() {
         chat("unit2", "ops").uri(&id("private")),
         chat("unit2", "ops").uri(&session),
         chat("unit2", "fire").element("session-type", "prearranged"),
-        alert("unit1", "ops").uri(&id("participating")),
-        message("unit1", "ops").element("emergency-ind", "true").uri(&id("participating")),
         remote("request"),
         remote("response"),
         remote("request").uri(&id("participating")),

@@ -66,10 +66,15 @@ impl Fact {
 pub(crate) fn in_prose(text: &str, spec: &str, wanted: fn(Usage) -> bool) -> Vec<Fact> {
     let found = facts(text);
     let statuses = found.statuses.iter().filter(|status| wanted(status.usage));
-    let statuses = statuses.filter_map(|status| match status.code {
-        StatusCode::Exact(code) => Some(Fact::Status(code)),
-        StatusCode::Class(_) => None,
+    // "A 2xx response" demands no code, and allows each of its class.
+    let statuses = statuses.flat_map(|status| match status.code {
+        StatusCode::Exact(code) => code..code + 1,
+        StatusCode::Class(class) if wanted(Usage::Mentioned) => {
+            u16::from(class) * 100..u16::from(class) * 100 + 100
+        }
+        StatusCode::Class(_) => 0..0,
     });
+    let statuses = statuses.map(Fact::Status);
     let clauses = found.citations.iter().filter_map(|cited| match &cited.source {
         None => Some(Fact::Clause(spec.into(), cited.clause.clone())),
         Some(Source::Spec(other)) => Some(Fact::Clause(other.clone(), cited.clause.clone())),

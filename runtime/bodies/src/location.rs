@@ -5,6 +5,8 @@ use crate::xml::Element;
 
 const NAMESPACE: &str = "urn:3gpp:ns:mcpttLocationInfo:1.0";
 const MAX_COORDINATE: u32 = (1 << 24) - 1;
+const SIGN: u32 = 1 << 23;
+const HALF_RANGE: f64 = SIGN as f64;
 
 /// A location report, held in the schema's strict form. Whatever a peer sent that the schema
 /// has no place for, a value out of range included, moves into the nearest `<anyExt>`: an alert
@@ -81,6 +83,33 @@ impl Location {
     /// An emergency report that names no place.
     pub fn unknown() -> Self {
         Self::from_report(&Element::new("Report").with_attribute("ReportType", "Emergency"))
+    }
+
+    /// A report of one point, in degrees of WGS 84. `None` if that is no point on Earth.
+    pub fn at(latitude: f64, longitude: f64, emergency: bool) -> Option<Self> {
+        if !(latitude.abs() <= 90.0 && longitude.abs() <= 180.0) {
+            return None;
+        }
+        // TS 23.032 6.1: latitude is a sign and a magnitude, longitude is two's complement.
+        let north = ((latitude.abs() / 90.0 * HALF_RANGE) as u32).min(SIGN - 1);
+        let east = (longitude / 180.0 * HALF_RANGE).floor() as i32 as u32 & MAX_COORDINATE;
+        let angles =
+            [("longitude", east), ("latitude", north | if latitude < 0.0 { SIGN } else { 0 })];
+        let angles = angles.map(|(name, value)| Element::new(name).with_text(&value.to_string()));
+        let current = Element::new("CurrentLocation")
+            .with_children([Element::new("CurrentCoordinate").with_children(angles)]);
+        let kind = if emergency { "Emergency" } else { "NonEmergency" };
+        Some(Self::from_report(
+            &Element::new("Report").with_attribute("ReportType", kind).with_children([current]),
+        ))
+    }
+
+    /// Latitude and longitude in degrees.
+    pub fn degrees(&self) -> Option<(f64, f64)> {
+        let (east, north) = self.coordinate()?;
+        let latitude = f64::from(north & (SIGN - 1)) * 90.0 / HALF_RANGE;
+        let longitude = f64::from((east << 8) as i32 >> 8) * 180.0 / HALF_RANGE;
+        Some((if north & SIGN == 0 { latitude } else { -latitude }, longitude))
     }
 
     pub fn parse(bytes: &[u8]) -> Result<Self, BodyError> {

@@ -24,6 +24,8 @@ pub struct Session(Rc<SessionState>);
 struct SessionState {
     identity: Identity,
     group: Group,
+    /// It holds one radio's call, in the participating role, and is no call of the group's.
+    of_radio: bool,
     dialogs: RefCell<Vec<Dialog>>,
 }
 
@@ -59,6 +61,10 @@ impl PartialEq for Dialog {
 }
 
 impl Session {
+    pub(crate) fn of_radio(identity: Identity, group: Group) -> Self {
+        Self(Rc::new(SessionState { identity, group, of_radio: true, dialogs: RefCell::default() }))
+    }
+
     pub fn identity(&self) -> Identity {
         self.0.identity.clone()
     }
@@ -119,6 +125,10 @@ impl Dialog {
         self.0.established.update(|before| before || established);
     }
 
+    pub(crate) fn is_radio_call(&self) -> bool {
+        self.0.session.0.of_radio
+    }
+
     pub(crate) fn is_attached(&self) -> bool {
         self.0.attached.get()
     }
@@ -152,6 +162,7 @@ impl Node {
 
     pub(crate) fn detach(&self, leg: &Dialog) {
         leg.0.attached.set(false);
+        self.end_radio_call(leg);
         leg.0.session.0.dialogs.borrow_mut().retain(|other| other != leg);
         if let Some((id, _)) = leg.binding() {
             self.legs.borrow_mut().remove(&id);
@@ -175,7 +186,12 @@ impl Cx {
         let name = format!("session-{:016x}", self.node.random.borrow_mut().random::<u64>());
         let identity = Identity::parse(&self.path().local_uri(Some(&name)))
             .ok_or_else(|| self.fault("our address makes no URI"))?;
-        let state = SessionState { identity, group: group.clone(), dialogs: RefCell::default() };
+        let state = SessionState {
+            identity,
+            group: group.clone(),
+            of_radio: false,
+            dialogs: RefCell::default(),
+        };
         let session = Session(Rc::new(state));
         group.set_session(Some(session.clone()));
         self.node.sessions.borrow_mut().insert(name, session.clone());
@@ -207,9 +223,12 @@ impl Cx {
             }
             _ => None,
         };
-        let binding = binding.filter(|_| session.is_open()).ok_or_else(|| {
-            self.fault("only a fresh initial INVITE can be attached, and only to an open session")
-        })?;
+        let binding =
+            binding.filter(|_| session.is_open() || session.0.of_radio).ok_or_else(|| {
+                self.fault(
+                    "only a fresh initial INVITE can be attached, and only to an open session",
+                )
+            })?;
         // RFC 3264 5 wants the id to fit a signed 64-bit integer.
         let origin =
             Origin { session: self.node.random.borrow_mut().random::<u64>() >> 1, version: 0 };

@@ -13,7 +13,7 @@ use crate::text::Text;
 pub struct Config {
     pub identities: Identities,
     pub users: Vec<UserProfile>,
-    /// The groups that are homed here.
+
     pub groups: Vec<GroupProfile>,
     pub media: MediaConfig,
     /// The number of transactions and dialogs at which `congested` becomes true.
@@ -28,6 +28,7 @@ pub struct Identities {
     pub private_call: Identity,
     pub participating: Identity,
     pub partner_participating: Identity,
+    pub partner_controlling: Identity,
 }
 
 #[derive(Debug, Clone)]
@@ -54,6 +55,8 @@ pub struct Rights {
 #[derive(Debug, Clone)]
 pub struct GroupProfile {
     pub id: Identity,
+    /// False for a group of the MCPTT system that radios belong to.
+    pub homed_here: bool,
     pub prearranged: bool,
     pub disabled: bool,
     pub allows_alerts: bool,

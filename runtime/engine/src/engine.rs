@@ -33,7 +33,9 @@ pub struct Census {
     pub transactions: usize,
     pub dialogs: usize,
     pub sessions: usize,
+    /// Those of the calls that we control.
     pub legs: usize,
+    pub radio_calls: usize,
     pub timers: usize,
     pub tasks: usize,
     /// Messages that wait for a response or an ACK.
@@ -55,7 +57,11 @@ impl Engine {
         let groups = config.groups.into_iter();
         let groups = groups.map(|g| (g.id.clone(), Group::new(g, &users, clock.clone()))).collect();
         let agent = config.identities.controlling.host().to_owned();
-        let endpoint = Endpoint::new(routing, agent, now, StdRng::from_rng(&mut random));
+        let mut endpoint = Endpoint::new(routing, agent, now, StdRng::from_rng(&mut random));
+        let own = &config.identities;
+        for psi in [&own.controlling, &own.private_call, &own.participating] {
+            endpoint.set_own(psi.as_str(), true);
+        }
         let node = Node {
             rules,
             identities: config.identities,
@@ -75,6 +81,7 @@ impl Engine {
             unanswered: RefCell::default(),
             unacknowledged: RefCell::default(),
             sent: RefCell::default(),
+            radio: RefCell::default(),
             reports: RefCell::default(),
             recording: Cell::new(false),
             visits: RefCell::default(),
@@ -110,6 +117,24 @@ impl Engine {
         self.settle();
     }
 
+    /// Takes a gateway's order. Its outcome comes from [`Self::poll_radio`], now or later.
+    pub fn handle_order(&mut self, now: Instant, id: crate::OrderId, order: crate::Order) {
+        self.handle_timeout(now);
+        self.node.receive_order(id, order);
+        self.settle();
+    }
+
+    /// A gateway has begun, or has ceased, to serve a radio. At first none is served.
+    pub fn handle_reachable(&mut self, now: Instant, radio: &crate::Identity, reachable: bool) {
+        self.handle_timeout(now);
+        self.node.set_reachable(radio, reachable);
+        self.settle();
+    }
+
+    pub fn poll_radio(&mut self) -> Option<crate::RadioOutput> {
+        self.node.radio.borrow_mut().outputs.pop_front()
+    }
+
     pub fn poll_transmit(&mut self) -> Option<Transmit> {
         self.node.endpoint.borrow_mut().poll_transmit()
     }
@@ -139,7 +164,8 @@ impl Engine {
             transactions: endpoint.transaction_count(),
             dialogs: endpoint.dialog_count(),
             sessions: node.sessions.borrow().len(),
-            legs: node.legs.borrow().len(),
+            legs: node.legs.borrow().values().filter(|leg| !leg.is_radio_call()).count(),
+            radio_calls: node.radio.borrow().call_count(),
             timers: node.timers.borrow().len(),
             tasks: node.tasks.get(),
             exchanges: node.unanswered.borrow().len()
@@ -185,12 +211,16 @@ impl Node {
             }
             sip::Event::DialogEnded { dialog, cause } => {
                 let dialog = self.legs.borrow().get(&dialog).cloned()?;
+                self.note_ending(&dialog, None, Some(cause.into()));
                 self.detach(&dialog);
                 if dialog.established() {
                     let (user, group) = (dialog.user().into(), dialog.group().into());
                     self.report(Report::Lost { user, group, cause });
                 }
-                self.raise(Event::LossOfDialog { dialog });
+                self.raise(match dialog.is_radio_call() {
+                    true => Event::LossOfARadioCall { dialog },
+                    false => Event::LossOfDialog { dialog },
+                });
             }
             sip::Event::Dropped { flow, cause } => self.report(Report::Dropped { flow, cause }),
         }
@@ -222,6 +252,16 @@ impl Node {
 
         let asked = request.clone();
         let event = match (method, leg) {
+            (Some(Method::Bye), Some(dialog)) if dialog.is_radio_call() => {
+                self.detach(&dialog);
+                Some(Event::ByeOnARadioCall { request: asked, dialog })
+            }
+            (Some(Method::Invite), Some(dialog)) if dialog.is_radio_call() => {
+                Some(Event::ReInviteOnARadioCall { request: asked, dialog })
+            }
+            (Some(Method::Info), Some(dialog)) if dialog.is_radio_call() => {
+                Some(Event::InfoOnARadioCall { request: asked, dialog })
+            }
             (Some(Method::Bye), Some(dialog)) => {
                 self.detach(&dialog);
                 Some(Event::Bye { request: asked, dialog })

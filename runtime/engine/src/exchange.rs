@@ -24,6 +24,7 @@ impl Cx {
                 self.node.send_response(message, to, Decision::default().at(step));
             }
             Kind::Request(method) => self.node.send_request(message, *method, step)?,
+            Kind::News { radio, kind } => self.node.send_news(message, radio, kind),
             Kind::Incoming(_) | Kind::Reaction(_) => {
                 return Err(Halt::Fault(step, "the message was received, not written"));
             }
@@ -96,6 +97,10 @@ impl Node {
         if response.is_final() {
             request.mark_answered();
             self.unanswered.borrow_mut().remove(&incoming.id);
+            if let Some(order) = incoming.order {
+                let warning = response.headers.get("Warning").map(warning_text);
+                self.conclude_order(order, request, response.status, warning);
+            }
             self.report(Report::Answered {
                 received: incoming.received.clone(),
                 caller: request.party(),
@@ -120,9 +125,10 @@ impl Node {
     fn send_request(&self, draft: &Message, method: Method, step: &'static Step) -> Flow<()> {
         let leg = draft.leg();
         let dialog = leg.as_ref().and_then(|leg| leg.binding());
-        let path = dialog.map_or(self.endpoint.borrow().routing().peer, |(_, path)| path);
-        let (headers, body) = self.render(draft, path);
         let uri = draft.content().uri.clone();
+        let direct = self.endpoint.borrow().flow_to(uri.as_deref().unwrap_or_default());
+        let path = dialog.map_or(direct, |(_, path)| path);
+        let (headers, body) = self.render(draft, path);
         let request = sip::Request::new(method, uri.as_deref().unwrap_or_default());
         let request = request.with_content(headers, body);
 
@@ -147,6 +153,9 @@ impl Node {
     pub(crate) fn receive_response(&self, id: RequestId, response: sip::Response) {
         let Some((draft, step)) = self.sent.borrow().get(&id).cloned() else { return };
         let (Kind::Request(method), status) = (draft.kind(), response.status) else { return };
+        if let Some(leg) = draft.leg().filter(|_| status >= 300 && !draft.is_in_dialog()) {
+            self.note_ending(&leg, Some(status), response.headers.get("Warning").map(warning_text));
+        }
         let reaction = Message::reaction(status, response.headers, &response.body);
         if let Some(leg) = draft.leg().filter(|_| (200..300).contains(&status)) {
             let (offer, answer) = (draft.content(), reaction.content());

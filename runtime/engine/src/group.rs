@@ -106,6 +106,10 @@ impl Group {
     }
 
     pub fn exists(&self) -> bool {
+        self.0.exists && self.0.profile.homed_here
+    }
+
+    pub fn is_known(&self) -> bool {
         self.0.exists
     }
 
@@ -148,7 +152,11 @@ impl Group {
     pub fn affiliated(&self) -> Vec<User> {
         let (now, entries) = (self.0.clock.get(), self.0.affiliations.borrow());
         let current = entries.iter().filter(|entry| entry.expires().is_none_or(|end| end > now));
-        current.map(|entry| entry.0.user.clone()).filter(|user| !user.is_radio()).collect()
+        current.map(|entry| entry.0.user.clone()).collect()
+    }
+
+    pub fn affiliated_radios(&self) -> Vec<User> {
+        self.affiliated().into_iter().filter(User::is_radio).collect()
     }
 
     pub fn emergency(&self) -> bool {
@@ -244,6 +252,7 @@ impl Cx {
         self.node.groups.get(id).cloned().unwrap_or_else(|| {
             let profile = GroupProfile {
                 id: id.clone(),
+                homed_here: false,
                 prearranged: false,
                 disabled: false,
                 allows_alerts: false,

@@ -16,6 +16,7 @@ pub mod list;
 mod media;
 mod message;
 mod node;
+mod radio;
 mod report;
 mod rulebook;
 mod settings;
@@ -27,6 +28,7 @@ mod wire;
 pub use config::{Config, GroupProfile, Identities, MediaConfig, Rights, UserProfile};
 pub use engine::{Census, Engine};
 pub use identity::Identity;
+pub use radio::{Action, CallId, Details, News, Order, OrderId, Outcome, RadioOutput};
 pub use report::{Decision, Report, Visit};
 pub use rulebook::{Rulebook, Step};
 pub use settings::{Policy, SettingInfo, SettingKind, SettingValue};
@@ -39,6 +41,7 @@ pub use text::Text;
 pub mod words {
     pub use std::time::Duration;
 
+    pub use bytes::Bytes as Payload;
     pub use shall_sip::Method;
 
     pub use crate::call::{Dialog, Session};

@@ -36,6 +36,11 @@ pub(crate) enum Kind {
     /// A response with its status, or an ACK with none.
     Reaction(u16),
     Request(Method),
+    /// What a rule tells a radio.
+    News {
+        radio: crate::user::User,
+        kind: Text,
+    },
     Response {
         status: u16,
         to: Message,
@@ -45,6 +50,8 @@ pub(crate) enum Kind {
 pub(crate) struct Incoming {
     pub(crate) id: ServerId,
     pub(crate) received: Rc<Received>,
+    /// Set if it is a gateway's order. It then has no transaction.
+    pub(crate) order: Option<crate::OrderId>,
     fate: Cell<Fate>,
     /// The feeds of our reliable provisional responses, oldest first.
     pub(crate) awaiting_prack: RefCell<VecDeque<Feed<Message>>>,
@@ -85,6 +92,23 @@ impl Message {
         }))
     }
 
+    pub(crate) fn draft(kind: Kind, leg: Option<Dialog>) -> Self {
+        Self::new(kind, Content::default(), leg)
+    }
+
+    pub(crate) fn order(
+        order: crate::OrderId,
+        received: Rc<Received>,
+        bodies: Bodies,
+        leg: Option<Dialog>,
+    ) -> Self {
+        Self::asked(ServerId::default(), Some(order), received, bodies, leg)
+    }
+
+    pub(crate) fn is_order(&self) -> bool {
+        self.as_incoming().is_some_and(|incoming| incoming.order.is_some())
+    }
+
     pub fn request(method: Method) -> Self {
         Self::new(Kind::Request(method), Content::default(), None)
     }
@@ -103,10 +127,20 @@ impl Message {
         bodies: Bodies,
         leg: Option<Dialog>,
     ) -> Self {
+        Self::asked(id, None, received, bodies, leg)
+    }
+
+    fn asked(
+        id: ServerId,
+        order: Option<crate::OrderId>,
+        received: Rc<Received>,
+        bodies: Bodies,
+        leg: Option<Dialog>,
+    ) -> Self {
         let (uri, headers) = (&received.request.uri, received.request.headers.clone());
         let content = Content { uri: Some(uri.as_str().into()), headers, contact: None, bodies };
         let fate = Cell::new(Fate::Pending);
-        let incoming = Incoming { id, received, fate, awaiting_prack: RefCell::default() };
+        let incoming = Incoming { id, received, order, fate, awaiting_prack: RefCell::default() };
         Self::new(Kind::Incoming(incoming), content, leg)
     }
 
@@ -136,7 +170,7 @@ impl Message {
     pub(crate) fn status(&self) -> u16 {
         match self.kind() {
             Kind::Reaction(status) | Kind::Response { status, .. } => *status,
-            Kind::Incoming(_) | Kind::Request(_) => 0,
+            Kind::Incoming(_) | Kind::Request(_) | Kind::News { .. } => 0,
         }
     }
 

@@ -53,6 +53,8 @@ pub(crate) struct Node {
     /// Our requests, until their final response, each with the step that sent it.
     pub(crate) sent: RefCell<HashMap<RequestId, (Message, &'static Step)>>,
 
+    pub(crate) radio: RefCell<crate::radio::RadioSide>,
+
     pub(crate) reports: RefCell<VecDeque<Report>>,
     pub(crate) recording: Cell<bool>,
     pub(crate) visits: RefCell<Vec<Visit>>,

@@ -7,6 +7,7 @@ use crate::cx::Cx;
 use crate::message::Message;
 use crate::settings::SettingInfo;
 use crate::timers::Owner;
+use crate::{group::Group, user::User};
 
 type Handling<'a> = Pin<Box<dyn Future<Output = Flow<bool>> + 'a>>;
 
@@ -26,6 +27,20 @@ pub enum Event {
     ReInvite { request: Message, dialog: Dialog },
     Bye { request: Message, dialog: Dialog },
     LossOfDialog { dialog: Dialog },
+    RadioAffiliation { request: Message, caller: User, group: Group },
+    RadioDeaffiliation { request: Message, caller: User, group: Group },
+    RadioGroupCall { request: Message, caller: User, group: Group },
+    RadioPrivateCall { request: Message, caller: User },
+    RadioChange { request: Message, caller: User, dialog: Dialog },
+    RadioHangUp { request: Message, caller: User, dialog: Dialog },
+    RadioAlert { request: Message, caller: User, group: Group },
+    RadioLocationReport { request: Message, caller: User },
+    RadioSecurityData { request: Message, caller: User },
+    ReInviteOnARadioCall { request: Message, dialog: Dialog },
+    InfoOnARadioCall { request: Message, dialog: Dialog },
+    ByeOnARadioCall { request: Message, dialog: Dialog },
+    LossOfARadioCall { dialog: Dialog },
+    LossOfRadio { dialog: Dialog },
     Expiry { timer: &'static str, owner: Owner },
 }
 

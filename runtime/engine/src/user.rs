@@ -27,7 +27,7 @@ impl User {
         Self(Rc::new(profile))
     }
 
-    pub(crate) fn is_radio(&self) -> bool {
+    pub fn is_radio(&self) -> bool {
         self.0.is_radio
     }
 
@@ -65,7 +65,7 @@ impl User {
 }
 
 impl Cx {
-    pub(crate) fn user_named(&self, id: &Identity) -> User {
+    pub fn user_named(&self, id: &Identity) -> User {
         self.node.users.get(id).cloned().unwrap_or_else(|| {
             User::new(UserProfile {
                 id: id.clone(),

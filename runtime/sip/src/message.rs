@@ -57,6 +57,11 @@ impl Request {
         }
     }
 
+    /// A request with an extension method.
+    pub fn named(method: &'static str, uri: &str) -> Self {
+        Self { method: ByteString::from_static(method), ..Self::new(Method::Message, uri) }
+    }
+
     pub fn with_content(self, headers: Headers, body: Bytes) -> Self {
         Self { headers, body, ..self }
     }

@@ -11,6 +11,8 @@ use crate::uri::Uri;
 pub enum Transport {
     Udp,
     Tcp,
+    /// From one of our own roles to another. Nothing on it leaves the endpoint, or is lost.
+    Internal,
 }
 
 impl fmt::Display for Transport {
@@ -18,6 +20,7 @@ impl fmt::Display for Transport {
         f.write_str(match self {
             Self::Udp => "UDP",
             Self::Tcp => "TCP",
+            Self::Internal => "INTERNAL",
         })
     }
 }
@@ -51,6 +54,11 @@ pub struct Routing {
 }
 
 impl Routing {
+    /// The flow from us to ourselves.
+    pub fn inward(&self) -> Flow {
+        Flow { transport: Transport::Internal, local: self.peer.local, remote: self.peer.local }
+    }
+
     pub fn trusts(&self, ip: IpAddr) -> bool {
         ip == self.peer.remote.ip() || self.trusted.iter().any(|net| net.contains(&ip))
     }

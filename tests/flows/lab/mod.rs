@@ -7,6 +7,7 @@
 #![allow(dead_code, unused_imports, reason = "each test binary uses its own part of the harness")]
 
 mod compose;
+mod radio;
 mod scenes;
 mod seen;
 mod shapes;
@@ -18,6 +19,7 @@ use std::rc::Rc;
 use std::time::{Duration, Instant};
 
 pub(crate) use compose::*;
+pub(crate) use radio::identity;
 use rand::SeedableRng;
 use rand::rngs::StdRng;
 pub(crate) use scenes::*;
@@ -51,6 +53,7 @@ pub(crate) struct Lab {
     pub(crate) history: Vec<Seen>,
     pub(crate) reports: Vec<Report>,
     serial: u32,
+    gateway: radio::Gateway,
 }
 
 /// The test's end of a dialog.
@@ -123,6 +126,7 @@ impl Lab {
             history: Vec::new(),
             reports: Vec::new(),
             serial: 0,
+            gateway: radio::Gateway::default(),
         }
     }
 
@@ -176,6 +180,7 @@ impl Lab {
                 self.repeats.push(seen);
             }
         }
+        self.gateway.outputs.extend(std::iter::from_fn(|| self.engine.poll_radio()));
         self.reports.extend(std::iter::from_fn(|| self.engine.poll_report()));
     }
 
@@ -201,6 +206,7 @@ impl Lab {
     #[track_caller]
     pub(crate) fn expect_nothing(&self) {
         assert!(self.inbox.is_empty(), "did not expect {:#?}", self.inbox);
+        assert!(self.gateway.outputs.is_empty(), "did not expect {:#?}", self.gateway.outputs);
     }
 
     /// The next response to `request`, which must have this status. A refused INVITE gets its ACK.
@@ -361,7 +367,9 @@ impl Lab {
     /// What decided the last final response: a step's name, or else the runtime's cause.
     pub(crate) fn last_decision(&self) -> String {
         let mut decisions = self.reports.iter().filter_map(|report| match report {
-            Report::Answered { decision, .. } => Some(decision),
+            Report::Answered { decision, received, .. } => {
+                Some(decision).filter(|_| received.flow.transport != Transport::Internal)
+            }
             _ => None,
         });
         let last = decisions.next_back().expect("a request was answered");

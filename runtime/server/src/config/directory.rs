@@ -10,7 +10,6 @@ use super::file::{Group, GroupKind, Home, Id, Right, User};
 
 const DEFAULT_PRIORITY: u8 = 7;
 
-/// Gives every user, and the groups that are homed here.
 pub(super) fn check(
     users: Vec<User>,
     groups: Vec<Group>,
@@ -30,8 +29,8 @@ pub(super) fn check(
             mistakes.at(min.span(), "`min_participants` is above `max_participants`");
         }
     }
-    let homed_here = groups.into_iter().filter(|group| group.home == Home::Here);
-    (users.into_iter().map(user_profile).collect(), homed_here.map(group_profile).collect())
+
+    (users.into_iter().map(user_profile).collect(), groups.into_iter().map(group_profile).collect())
 }
 
 fn distinct<'a>(
@@ -81,6 +80,7 @@ fn group_profile(group: Group) -> GroupProfile {
     let ids = |ids: Vec<Spanned<Id>>| ids.into_iter().map(|id| id.into_inner().0).collect();
     GroupProfile {
         id: group.id.into_inner().0,
+        homed_here: group.home == Home::Here,
         prearranged: group.kind == GroupKind::Prearranged,
         disabled: group.disabled,
         allows_alerts: group.allow_alerts,

@@ -48,7 +48,6 @@ pub(super) struct Peer {
     #[serde(default = "yes")]
     pub(super) follow_contact: bool,
     pub(super) participating: Id,
-    #[expect(dead_code, reason = "only the participating role sends to it")]
     pub(super) controlling: Option<Id>,
 }
 

@@ -109,6 +109,9 @@ impl Config {
                 controlling: identities.controlling.into_inner().0,
                 private_call: identities.private_call.into_inner().0,
                 participating: identities.participating.into_inner().0,
+                partner_controlling: peer
+                    .controlling
+                    .map_or(peer.participating.0.clone(), |id| id.0),
                 partner_participating: peer.participating.0,
             },
             users,

@@ -211,6 +211,9 @@ impl Endpoint {
     }
 
     pub(super) fn flow_along(&self, path: &Path, last: Flow) -> Flow {
+        if last.transport == crate::Transport::Internal {
+            return last;
+        }
         if path.remote_tag.is_none() {
             return self.routing.peer;
         }

@@ -109,6 +109,9 @@ pub struct Endpoint {
     connections: HashSet<Flow>,
     deadlines: Deadlines<Timer>,
     requests_sent: u64,
+    /// The URIs, in canonical form, whose requests stay inside; and the messages on that way.
+    own_uris: HashSet<String>,
+    inward: VecDeque<Bytes>,
     transmits: VecDeque<Transmit>,
     events: VecDeque<Event>,
 }
@@ -146,6 +149,8 @@ impl Endpoint {
             connections: HashSet::new(),
             deadlines: Deadlines::default(),
             requests_sent: 0,
+            own_uris: HashSet::new(),
+            inward: VecDeque::new(),
             transmits: VecDeque::new(),
             events: VecDeque::new(),
         }
@@ -160,7 +165,8 @@ impl Endpoint {
         if flow.transport == Transport::Tcp {
             self.connections.insert(flow);
         }
-        let trusted = self.routing.trusts(flow.remote.ip());
+        let trusted =
+            flow.transport == Transport::Internal || self.routing.trusts(flow.remote.ip());
         let stranger = "not a configured peer";
         match Message::parse(bytes) {
             Ok(Message::Request(request)) if trusted => self.receive_request(request, flow),
@@ -211,7 +217,28 @@ impl Endpoint {
         self.transmits.pop_front()
     }
 
+    /// Says whether requests to `uri` are for ourselves.
+    pub fn set_own(&mut self, uri: &str, own: bool) {
+        let Some(uri) = crate::Uri::parse(uri).map(|uri| uri.identity()) else { return };
+        if own {
+            self.own_uris.insert(uri)
+        } else {
+            self.own_uris.remove(&uri)
+        };
+    }
+
+    /// Where a request outside a dialog goes.
+    pub fn flow_to(&self, uri: &str) -> Flow {
+        let own = crate::Uri::parse(uri).is_some_and(|uri| self.own_uris.contains(&uri.identity()));
+        if own { self.routing.inward() } else { self.routing.peer }
+    }
+
+    /// A message to ourselves arrives once the events before it have been taken.
     pub fn poll_event(&mut self) -> Option<Event> {
+        while self.events.is_empty() {
+            let bytes = self.inward.pop_front()?;
+            self.handle_message(self.now, self.routing.inward(), bytes);
+        }
         self.events.pop_front()
     }
 
@@ -245,7 +272,10 @@ impl Endpoint {
     }
 
     fn transmit(&mut self, flow: Flow, bytes: Bytes) {
-        self.transmits.push_back(Transmit { flow, bytes });
+        match flow.transport {
+            Transport::Internal => self.inward.push_back(bytes),
+            _ => self.transmits.push_back(Transmit { flow, bytes }),
+        }
     }
 
     fn drop_message(&mut self, flow: Flow, cause: Cow<'static, str>) {

@@ -43,7 +43,7 @@ impl Endpoint {
     /// opens a dialog.
     pub fn send(&mut self, request: Request, from: &str) -> (RequestId, Option<DialogId>) {
         let (id, outgoing) = self.number(request);
-        let (flow, tag) = (self.routing.peer, self.token());
+        let (flow, tag) = (self.flow_to(&outgoing.request.uri), self.token());
         let call_id = format!("{}{}", self.token(), self.token());
         let path = Path::outgoing(call_id, from, tag, &outgoing.request.uri);
         if !outgoing.request.is(Method::Invite) {

@@ -1,0 +1,111 @@
+//! News on its way from the rules to a gateway.
+
+use bytes::Bytes;
+use shall_sip::Headers;
+
+use super::{CallId, Details, News, RadioOutput};
+use crate::call::Dialog;
+use crate::cx::Cx;
+use crate::identity::Identity;
+use crate::message::{Kind, Message};
+use crate::node::Node;
+use crate::rulebook::Flow;
+use crate::text::Text;
+use crate::user::User;
+use crate::wire::warning_text;
+
+pub(super) const SECURITY_DATA: &str = "application/vnd.3gpp.interworking-data";
+
+impl Cx {
+    pub fn news(&self, radio: &User, kind: &Text) -> Flow<Message> {
+        Ok(Message::draft(Kind::News { radio: radio.clone(), kind: kind.clone() }, None))
+    }
+
+    pub fn call_news(&self, dialog: &Dialog, kind: &Text) -> Flow<Message> {
+        Ok(Message::draft(
+            Kind::News { radio: dialog.user(), kind: kind.clone() },
+            Some(dialog.clone()),
+        ))
+    }
+}
+
+/// Gives news its one response.
+pub(super) fn conclude(news: &Message, status: u16) {
+    news.feed().push(Message::reaction(status, Headers::default(), &Bytes::new()));
+    news.feed().close();
+}
+
+impl Node {
+    pub(crate) fn send_news(&self, draft: &Message, radio: &User, kind: &Text) {
+        draft.mark_sent();
+        let (mut side, radio) = (self.radio.borrow_mut(), Identity::from(radio.clone()));
+        let id = draft.leg().map(|leg| CallId(leg.number()));
+        if !side.reachable.contains(&radio) {
+            return conclude(draft, 480);
+        }
+        let mut news = describe(draft, radio, kind.clone());
+        match id.map(|id| side.calls.get_mut(&id)) {
+            Some(None) => return conclude(draft, 487),
+            Some(Some(call)) => {
+                (news.call, news.group, call.announced) = (id, call.group.clone(), true);
+                match &**kind {
+                    News::INCOMING_CALL => call
+                        .ringing
+                        .replace(draft.clone())
+                        .iter()
+                        .for_each(|old| conclude(old, 487)),
+                    _ => conclude(draft, 200),
+                }
+            }
+            None => conclude(draft, 200),
+        }
+        side.outputs.push_back(RadioOutput::News(Box::new(news)));
+    }
+}
+
+fn describe(draft: &Message, radio: Identity, kind: Text) -> News {
+    let content = draft.content();
+    let text = |name| content.bodies.info.as_ref()?.get(name);
+    let (flag, id) =
+        (|name| shall_bodies::boolean(text(name)?), |name| Identity::parse(text(name)?));
+    let data = content.bodies.others.iter().find(|part| part.is(SECURITY_DATA));
+    let mode = content.headers.get("Answer-Mode").map(str::to_ascii_lowercase);
+    News {
+        radio,
+        kind,
+        call: None,
+        group: id("mcptt-calling-group-id"),
+        from: id("mcptt-calling-user-id"),
+        organisation: text("mc-org").map(Text::from),
+        details: Details {
+            emergency: flag("emergency-ind"),
+            imminent_peril: flag("imminentperil-ind"),
+            alert: flag("alert-ind"),
+            originated_by: id("originated-by"),
+            location: content.bodies.location.clone(),
+            manual_answer: mode.map(|mode| mode.starts_with("manual")),
+            floor_control: flag("with-floor-control"),
+            security_data: data.map(|part| part.content.clone()),
+        },
+        status: None,
+        reason: content.headers.get("Warning").map(warning_text),
+    }
+}
+
+impl Message {
+    pub fn security_data(&self) -> Option<Bytes> {
+        let content = self.content();
+        content
+            .bodies
+            .others
+            .iter()
+            .find(|part| part.is(SECURITY_DATA))
+            .map(|part| part.content.clone())
+    }
+
+    pub fn set_security_data(&self, data: Option<Bytes>) {
+        let others = &mut self.content_mut().bodies.others;
+        others.retain(|part| !part.is(SECURITY_DATA));
+        others.extend(data.map(|data| shall_bodies::Part::new(SECURITY_DATA, data)));
+    }
+}
