@@ -10,8 +10,8 @@ fn an_affiliated_radio_hears_of_an_alert_through_our_own_participating_role() {
     lab.connect(&["radio1", "radio2"]);
     lab.ask(alert("unit1", "ops").part(LOCATION_TYPE, LOCATION), 200);
     lab.notice("unit1");
-    lab.notices(&["unit2", "unit4"]);
     let news = lab.news("radio1", "notification");
+    lab.notices(&["unit2", "unit4"]);
     assert_eq!((news.from, news.group), (Some(identity("unit1")), Some(identity("ops"))));
     assert_eq!(
         (news.details.alert, news.organisation.as_deref()),
