@@ -68,6 +68,36 @@ pub struct GroupProfile {
     pub members: Vec<Identity>,
     /// The members who are affiliated from the start, at any client.
     pub affiliated: Vec<Identity>,
+    pub setup: CallSetup,
+    pub regrouping: Regrouping,
+}
+
+/// How a group's calls begin. The elements are those of a group document (TS 24.481).
+#[derive(Debug, Clone, Default)]
+pub struct CallSetup {
+    /// The members with `<on-network-required>`.
+    pub required: Vec<Identity>,
+    /// TNG1: `<on-network-timeout-for-acknowledgement-of-required-members>`.
+    pub required_timeout: Option<Duration>,
+    /// Whether a call that lacks a required member is abandoned, or proceeds.
+    pub abandons: bool,
+    /// `<on-network-minimum-number-to-start>`, not counting the caller. Zero counts as one.
+    pub minimum_to_start: u32,
+    /// The members to whom no rule gives `<allow-initiate-conference>`.
+    pub may_not_initiate: Vec<Identity>,
+    /// The members to whom no rule gives `<join-handling>`.
+    pub may_not_join: Vec<Identity>,
+    /// Whether every call is a broadcast call.
+    pub broadcast: bool,
+}
+
+/// A group's part in a temporary group. It is enough that one of the two names the other.
+#[derive(Debug, Clone, Default)]
+pub struct Regrouping {
+    /// `<on-network-temporary>`: not empty for a temporary group.
+    pub constituents: Vec<Identity>,
+    /// `<on-network-regrouped>`: the temporary group that this one is a constituent of.
+    pub regrouped_into: Option<Identity>,
 }
 
 /// What our session descriptions say.

@@ -263,6 +263,8 @@ impl Cx {
                 maximum_duration: None,
                 members: Vec::new(),
                 affiliated: Vec::new(),
+                setup: Default::default(),
+                regrouping: Default::default(),
             };
             Group::with_state(profile, false, &self.node.users, self.node.clock.clone())
         })

@@ -25,7 +25,9 @@ mod timers;
 mod user;
 mod wire;
 
-pub use config::{Config, GroupProfile, Identities, MediaConfig, Rights, UserProfile};
+pub use config::{
+    CallSetup, Config, GroupProfile, Identities, MediaConfig, Regrouping, Rights, UserProfile,
+};
 pub use engine::{Census, Engine};
 pub use identity::Identity;
 pub use radio::{Action, CallId, Details, News, Order, OrderId, Outcome, RadioOutput};

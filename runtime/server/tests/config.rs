@@ -145,3 +145,27 @@ fn mistakes_of_meaning_come_together_in_the_order_of_the_file() {
     let lines: Vec<_> = error.lines().map(|line| line.split(':').nth(1).unwrap()).collect();
     assert_eq!(lines, ["8", "15", "17"]);
 }
+
+#[test]
+fn the_set_up_of_calls_and_temporary_groups_are_checked() {
+    let temporary = |kind: &str, parts: &str| {
+        let head = "[[group]]\nid = \"sip:t@iwf.example\"\nmembers = []";
+        format!("{head}\nkind = \"{kind}\"\nconstituents = [{parts}]")
+    };
+    let (end, part) = (SMALL.lines().count() + 1, "\"sip:g@iwf.example\"");
+    for key in ["required", "may_not_initiate", "may_not_join"] {
+        mistake(end, &format!("{key} = [\"sip:b@mcptt.example\"]"), "not among the group's");
+    }
+    mistake(end, "minimum_to_start = 0", "nonzero");
+    mistake(end, "max_participants = 2\nminimum_to_start = 2", "must be below");
+    mistake(end, "without_required = \"wait\"", "`proceed` or `abandon`");
+    mistake(end, &temporary("chat", part), "of the kind \"prearranged\"");
+    mistake(end, &temporary("prearranged", "\"sip:x@iwf.example\""), "has no [[group]]");
+    mistake(end, &temporary("prearranged", "\"sip:t@iwf.example\""), "temporary group itself");
+    mistake(end, &temporary("prearranged", &format!("{part}, {part}")), "a constituent twice");
+
+    let required = "required = [\"sip:a@mcptt.example\"]";
+    let config = parse(format!("{SMALL}{}\n{required}", temporary("prearranged", part))).unwrap();
+    let group = &config.engine.groups[1];
+    assert_eq!((group.regrouping.constituents.len(), group.setup.required.len()), (1, 1));
+}

@@ -5,8 +5,8 @@ use std::collections::HashSet;
 use shall_engine::{GroupProfile, Identity, Rights, UserProfile};
 use toml::Spanned;
 
-use super::Mistakes;
 use super::file::{Group, GroupKind, Home, Id, Right, User};
+use super::{Mistakes, group_calls};
 
 const DEFAULT_PRIORITY: u8 = 7;
 
@@ -17,6 +17,7 @@ pub(super) fn check(
 ) -> (Vec<UserProfile>, Vec<GroupProfile>) {
     let ids = users.iter().map(|user| &user.id).chain(groups.iter().map(|group| &group.id));
     distinct(ids, "is configured twice", mistakes);
+    group_calls::check(&groups, mistakes);
     let known: HashSet<_> = users.iter().map(|user| &user.id.get_ref().0).collect();
     for group in &groups {
         let members = distinct(&group.members, "is listed twice", mistakes);
@@ -33,7 +34,7 @@ pub(super) fn check(
     (users.into_iter().map(user_profile).collect(), groups.into_iter().map(group_profile).collect())
 }
 
-fn distinct<'a>(
+pub(super) fn distinct<'a>(
     ids: impl IntoIterator<Item = &'a Spanned<Id>>,
     complaint: &str,
     mistakes: &mut Mistakes,
@@ -45,7 +46,7 @@ fn distinct<'a>(
     seen
 }
 
-fn within(
+pub(super) fn within(
     ids: &[Spanned<Id>],
     allowed: &HashSet<&Identity>,
     complaint: &str,
@@ -79,6 +80,8 @@ fn user_profile(user: User) -> UserProfile {
 fn group_profile(group: Group) -> GroupProfile {
     let ids = |ids: Vec<Spanned<Id>>| ids.into_iter().map(|id| id.into_inner().0).collect();
     GroupProfile {
+        setup: group_calls::setup(&group),
+        regrouping: group_calls::regrouping(&group),
         id: group.id.into_inner().0,
         homed_here: group.home == Home::Here,
         prearranged: group.kind == GroupKind::Prearranged,

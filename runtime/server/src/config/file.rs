@@ -121,6 +121,20 @@ pub(super) struct Group {
     pub(super) max_participants: Option<NonZeroU32>,
     pub(super) min_participants: Option<Spanned<u32>>,
     pub(super) maximum_duration: Option<Interval>,
+    #[serde(default)]
+    pub(super) required: Vec<Spanned<Id>>,
+    pub(super) required_timeout: Option<Interval>,
+    #[serde(default)]
+    pub(super) without_required: WithoutRequired,
+    pub(super) minimum_to_start: Option<Spanned<NonZeroU32>>,
+    #[serde(default)]
+    pub(super) may_not_initiate: Vec<Spanned<Id>>,
+    #[serde(default)]
+    pub(super) may_not_join: Vec<Spanned<Id>>,
+    #[serde(default)]
+    pub(super) broadcast: bool,
+    #[serde(default)]
+    pub(super) constituents: Vec<Spanned<Id>>,
 }
 
 fn yes() -> bool {
@@ -171,6 +185,14 @@ pub(super) enum Right {
 pub(super) enum GroupKind {
     Chat,
     Prearranged,
+}
+
+#[derive(Deserialize, Default, PartialEq)]
+#[serde(rename_all = "lowercase")]
+pub(super) enum WithoutRequired {
+    #[default]
+    Proceed,
+    Abandon,
 }
 
 #[derive(Deserialize, Default, PartialEq)]

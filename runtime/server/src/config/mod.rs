@@ -3,6 +3,7 @@
 mod addresses;
 mod directory;
 mod file;
+mod group_calls;
 mod policy;
 
 use std::fmt;
