@@ -104,6 +104,12 @@ impl Location {
         ))
     }
 
+    /// The same place, reported for an emergency.
+    pub fn for_emergency(&self) -> Self {
+        let report = Element::new("Report").with_attribute("ReportType", "Emergency");
+        Self::from_report(&report.with_children(self.report.children.iter().cloned()))
+    }
+
     /// Latitude and longitude in degrees.
     pub fn degrees(&self) -> Option<(f64, f64)> {
         let (east, north) = self.coordinate()?;

@@ -66,6 +66,16 @@ pub struct Floor {
 }
 
 impl Format {
+    /// The codec as we offer it: under its static payload type (RFC 3551 6), or a dynamic one.
+    pub fn of(codec: Codec) -> Self {
+        let (payload_type, encoding) = match codec {
+            Codec::AmrWb => (97, "AMR-WB/16000"),
+            Codec::Pcmu => (0, "PCMU/8000"),
+            Codec::Pcma => (8, "PCMA/8000"),
+        };
+        Self { payload_type, encoding: encoding.into(), parameters: None }
+    }
+
     pub fn codec(&self) -> Option<Codec> {
         match self.encoding.to_ascii_uppercase().trim_end_matches("/1") {
             "AMR-WB/16000" => Some(Codec::AmrWb),

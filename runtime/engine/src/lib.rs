@@ -54,6 +54,7 @@ pub mod words {
     pub use crate::list;
     pub use crate::media::{MediaAddress, Sdp};
     pub use crate::message::{Info, Location, Message};
+    pub use crate::radio::states::*;
     pub use crate::rulebook::{Event, Flow, Halt, Rulebook, Step};
     pub use crate::settings::{Setting, SettingInfo, SettingKind, SettingValue};
     pub use crate::text::Text;

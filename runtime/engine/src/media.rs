@@ -151,6 +151,11 @@ impl Cx {
         Sdp::of(speech.into_iter().collect())
     }
 
+    pub fn our_speech(&self) -> Sdp {
+        let formats = self.node.media.codecs.iter().map(|codec| Format::of(*codec)).collect();
+        Sdp::of(vec![Stream::Speech(Speech { address: NOWHERE, formats, attributes: Vec::new() })])
+    }
+
     pub fn add_floor_control(&self, sdp: &Sdp) -> Flow<()> {
         sdp.0.borrow_mut().streams.push(Stream::Floor(Floor::at(NOWHERE)));
         Ok(())

@@ -5,10 +5,11 @@ use std::rc::Rc;
 use crate::config::{Rights, UserProfile};
 use crate::cx::Cx;
 use crate::identity::Identity;
+use crate::radio::states::RadioState;
 use crate::text::Text;
 
 #[derive(Debug, Clone)]
-pub struct User(Rc<UserProfile>);
+pub struct User(Rc<UserProfile>, Rc<RadioState>);
 
 impl PartialEq for User {
     fn eq(&self, other: &Self) -> bool {
@@ -24,7 +25,11 @@ impl From<User> for Identity {
 
 impl User {
     pub(crate) fn new(profile: UserProfile) -> Self {
-        Self(Rc::new(profile))
+        Self(Rc::new(profile), Rc::default())
+    }
+
+    pub(crate) fn radio_state(&self) -> &RadioState {
+        &self.1
     }
 
     pub fn is_radio(&self) -> bool {

@@ -51,6 +51,12 @@ impl Cx {
     }
 }
 
+impl Dialog {
+    pub fn is_group_call(&self) -> bool {
+        self.is_radio_call() && *self.group().id() != self.user().into()
+    }
+}
+
 impl Node {
     pub(super) fn calls_of(&self, radio: &User) -> Vec<Dialog> {
         let side = self.radio.borrow();

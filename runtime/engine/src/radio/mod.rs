@@ -6,6 +6,7 @@
 mod calls;
 mod news;
 mod orders;
+pub(crate) mod states;
 
 use std::collections::{HashMap, HashSet, VecDeque};
 use std::fmt;

@@ -203,6 +203,10 @@ impl Cx {
         self.node.radio.borrow().locations.get(&radio.clone().into()).cloned()
     }
 
+    pub fn emergency_report(&self, location: &Location) -> Location {
+        location.for_emergency()
+    }
+
     pub fn keep_location(&self, radio: &User, location: &Location) -> Flow<()> {
         if radio.is_radio() {
             self.node.radio.borrow_mut().locations.insert(radio.clone().into(), location.clone());
