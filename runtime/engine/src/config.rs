@@ -29,6 +29,7 @@ pub struct Identities {
     pub participating: Identity,
     pub partner_participating: Identity,
     pub partner_controlling: Identity,
+    pub partner_private_call: Identity,
 }
 
 #[derive(Debug, Clone)]
@@ -39,6 +40,20 @@ pub struct UserProfile {
     pub rights: Rights,
     pub priority: u8,
     pub organisation: Text,
+    pub private_calls: PrivateCallProfile,
+}
+
+/// How a user takes part in private calls. The default is no part at all.
+#[derive(Debug, Clone, Copy, Default)]
+pub struct PrivateCallProfile {
+    /// `<allow-private-call>` in TS 24.484.
+    pub may_make: bool,
+    /// `<allow-private-call-participation>`.
+    pub may_take: bool,
+    /// A radio that rings, though the caller asks for automatic commencement.
+    pub answers_manually: bool,
+    /// How long a call that the user makes may last.
+    pub maximum_duration: Option<Duration>,
 }
 
 /// What a user may do beyond ordinary calls.
@@ -50,6 +65,12 @@ pub struct Rights {
     pub cancel_emergency: bool,
     pub imminent_peril: bool,
     pub cancel_imminent_peril: bool,
+    /// `<allow-emergency-private-call>` in TS 24.484.
+    pub private_emergency: bool,
+    /// `<allow-cancel-private-emergency-call>`.
+    pub cancel_private_emergency: bool,
+    /// `<allow-force-auto-answer>`.
+    pub force_answer: bool,
 }
 
 #[derive(Debug, Clone)]

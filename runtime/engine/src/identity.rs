@@ -54,6 +54,10 @@ impl Cx {
         self.node.identities.partner_participating.clone()
     }
 
+    pub fn partner_private_call_psi(&self) -> Identity {
+        self.node.identities.partner_private_call.clone()
+    }
+
     pub fn partner_controlling_psi(&self) -> Identity {
         self.node.identities.partner_controlling.clone()
     }

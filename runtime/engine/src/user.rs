@@ -60,6 +60,34 @@ impl User {
         self.0.rights.cancel_imminent_peril
     }
 
+    pub fn may_start_private_emergency(&self) -> bool {
+        self.0.rights.private_emergency
+    }
+
+    pub fn may_cancel_private_emergency(&self) -> bool {
+        self.0.rights.cancel_private_emergency
+    }
+
+    pub fn may_force_answer(&self) -> bool {
+        self.0.rights.force_answer
+    }
+
+    pub fn may_make_private_calls(&self) -> bool {
+        self.0.private_calls.may_make
+    }
+
+    pub fn may_take_private_calls(&self) -> bool {
+        self.0.private_calls.may_take
+    }
+
+    pub fn answers_manually(&self) -> bool {
+        self.0.private_calls.answers_manually
+    }
+
+    pub fn private_call_duration(&self) -> Option<std::time::Duration> {
+        self.0.private_calls.maximum_duration
+    }
+
     pub fn priority(&self) -> u32 {
         self.0.priority.into()
     }
@@ -78,6 +106,7 @@ impl Cx {
                 rights: Rights::default(),
                 priority: 0,
                 organisation: Text::from_static(""),
+                private_calls: Default::default(),
             })
         })
     }

@@ -2,7 +2,7 @@
 
 use std::collections::HashSet;
 
-use shall_engine::{GroupProfile, Identity, Rights, UserProfile};
+use shall_engine::{GroupProfile, Identity, PrivateCallProfile, Rights, UserProfile};
 use toml::Spanned;
 
 use super::file::{Group, GroupKind, Home, Id, Right, User};
@@ -70,6 +70,15 @@ fn user_profile(user: User) -> UserProfile {
             cancel_emergency: may(Right::CancelEmergency),
             imminent_peril: may(Right::ImminentPeril),
             cancel_imminent_peril: may(Right::CancelImminentPeril),
+            private_emergency: may(Right::PrivateEmergency),
+            cancel_private_emergency: may(Right::CancelPrivateEmergency),
+            force_answer: may(Right::ForceAnswer),
+        },
+        private_calls: PrivateCallProfile {
+            may_make: user.make_private_calls,
+            may_take: user.take_private_calls,
+            answers_manually: user.answer_manually,
+            maximum_duration: user.private_call_duration.map(|interval| interval.0),
         },
         priority: user.priority.unwrap_or(DEFAULT_PRIORITY),
         organisation: organisation.unwrap_or(id.host()).into(),

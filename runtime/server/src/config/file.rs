@@ -49,6 +49,7 @@ pub(super) struct Peer {
     pub(super) follow_contact: bool,
     pub(super) participating: Id,
     pub(super) controlling: Option<Id>,
+    pub(super) private_call: Option<Id>,
 }
 
 #[derive(Deserialize)]
@@ -98,6 +99,13 @@ pub(super) struct User {
     pub(super) may: Vec<Right>,
     pub(super) priority: Option<u8>,
     pub(super) organisation: Option<String>,
+    #[serde(default = "yes")]
+    pub(super) make_private_calls: bool,
+    #[serde(default = "yes")]
+    pub(super) take_private_calls: bool,
+    #[serde(default)]
+    pub(super) answer_manually: bool,
+    pub(super) private_call_duration: Option<Interval>,
 }
 
 #[derive(Deserialize)]
@@ -177,6 +185,9 @@ pub(super) enum Right {
     CancelEmergency,
     ImminentPeril,
     CancelImminentPeril,
+    PrivateEmergency,
+    CancelPrivateEmergency,
+    ForceAnswer,
     Everything,
 }
 

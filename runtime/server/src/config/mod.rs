@@ -105,14 +105,14 @@ impl Config {
             mistakes.at(codecs.span(), "`codecs` needs at least one codec");
         }
         let (users, groups) = directory::check(user, group, mistakes);
+        let controlling = peer.controlling.map_or(peer.participating.0.clone(), |id| id.0);
         let engine = shall_engine::Config {
             identities: Identities {
                 controlling: identities.controlling.into_inner().0,
                 private_call: identities.private_call.into_inner().0,
                 participating: identities.participating.into_inner().0,
-                partner_controlling: peer
-                    .controlling
-                    .map_or(peer.participating.0.clone(), |id| id.0),
+                partner_private_call: peer.private_call.map_or(controlling.clone(), |id| id.0),
+                partner_controlling: controlling,
                 partner_participating: peer.participating.0,
             },
             users,
