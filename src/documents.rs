@@ -5,7 +5,9 @@ use std::path::PathBuf;
 
 use anyhow::Context;
 use shall_lang::ir::Program;
-use shall_lock::{Library, Lock};
+use shall_lock::{Library, Lock, Scope};
+
+pub(crate) const NO_FOLDER: &str = "name the folder of specifications with --specs or SHALL_SPECS";
 
 #[derive(clap::Args)]
 pub(crate) struct Documents {
@@ -30,13 +32,23 @@ impl Documents {
         Ok(self.specs.as_ref().map(|folder| Library::open(folder, &wanted, lock)).transpose()?)
     }
 
+    /// Reads the specs that are in scope or have rules. `None` if no folder was named.
+    pub(crate) fn in_scope(
+        &self,
+        program: &Program,
+        lock: &Lock,
+        scope: &Scope,
+    ) -> anyhow::Result<Option<Library>> {
+        let open = |folder: &PathBuf| Library::open(folder, &scope.versions(program), lock);
+        Ok(self.specs.as_ref().map(open).transpose()?)
+    }
+
     pub(crate) fn require(
         &self,
         program: &Program,
         lock: &Lock,
         also: Option<&str>,
     ) -> anyhow::Result<Library> {
-        self.open(program, lock, also)?
-            .context("name the folder of specifications with --specs or SHALL_SPECS")
+        self.open(program, lock, also)?.context(NO_FOLDER)
     }
 }

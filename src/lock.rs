@@ -6,10 +6,10 @@ use std::process::ExitCode;
 use anyhow::{Context, bail, ensure};
 use shall_lang::Diagnostics;
 use shall_lang::ir::Clause;
-use shall_lock::{FILE_NAME, Lock, Revision};
+use shall_lock::{FILE_NAME, Lock, Revision, Scope};
 use shall_spec::ChangeRequest;
 
-use crate::documents::Documents;
+use crate::documents::{Documents, NO_FOLDER};
 use crate::output;
 use crate::rule_folder::{self, ClauseName, RuleFolder};
 
@@ -56,12 +56,13 @@ pub(crate) fn run(args: Args) -> anyhow::Result<ExitCode> {
             ensure!(recorded, "{} shows no whole clause that has a rule", path.display());
             lock
         }
-        None => shall_lock::record(
-            &program,
-            &old,
-            &args.documents.require(&program, &old, None)?,
-            only,
-        )?,
+        None => {
+            let scope = Scope::load(&folder)?;
+            let library = args.documents.in_scope(&program, &old, &scope)?.context(NO_FOLDER)?;
+            let mut lock = shall_lock::record(&program, &old, &library, only)?;
+            shall_lock::record_outlines(&program, &scope, &library, &mut lock);
+            lock
+        }
     };
     output::replace_files([(&*folder.join(FILE_NAME), lock.to_string())])?;
     output::print(&differences(&old, &lock))?;
@@ -90,6 +91,9 @@ fn differences(old: &Lock, new: &Lock) -> String {
         old.clauses().filter(|(spec, number, _)| new.clause(spec, number).is_none())
     {
         lines += &format!("dropped {spec} {number}\n");
+    }
+    for (spec, outline) in new.outlines.iter().filter(|(n, o)| old.outlines.get(*n) != Some(o)) {
+        lines += &format!("outline {spec} (V{})\n", outline.version);
     }
     if lines.is_empty() { "the lock is up to date\n".into() } else { lines }
 }

@@ -15,6 +15,7 @@ mod output;
 mod read;
 mod rule_folder;
 mod serve;
+mod trace;
 mod vocabulary;
 
 use std::process::ExitCode;
@@ -39,6 +40,8 @@ enum Command {
     Draft(draft::Args),
     /// Record the text that the rules follow
     Lock(lock::Args),
+    /// Report each step of the specs with its rule and its tests
+    Trace(trace::Args),
     /// Format the rules
     Fmt(fmt::Args),
     /// Show the Rust that a clause compiles to
@@ -63,6 +66,7 @@ fn main() -> ExitCode {
         Command::Cr(args) => cr::run(args),
         Command::Draft(args) => draft::run(args),
         Command::Lock(args) => lock::run(args),
+        Command::Trace(args) => trace::run(args),
         Command::Deviations(args) => deviations::run(args),
         Command::Fmt(args) => fmt::run(args),
         Command::Expand(args) => expand::run(args),

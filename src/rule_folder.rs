@@ -32,6 +32,13 @@ impl RuleFolder {
         found.context("there is no `rules` folder here or above; name one with --rules")
     }
 
+    /// The folder above the rules, which has the tests and their record.
+    pub(crate) fn project(&self) -> anyhow::Result<PathBuf> {
+        let mut folder = self.path()?.canonicalize()?;
+        folder.pop();
+        Ok(folder)
+    }
+
     pub(crate) fn load(&self) -> anyhow::Result<Sources> {
         let folder = self.path()?;
         if folder.is_file() {
@@ -71,8 +78,14 @@ impl fmt::Display for ClauseName {
 impl ClauseName {
     /// Whether it names this clause, or one that this is a subclause of.
     pub(crate) fn covers(&self, clause: &Clause) -> bool {
-        self.spec.as_ref().is_none_or(|spec| *spec == clause.spec.number)
-            && crate::read::is_within(&clause.number, &self.number)
+        self.covers_number(&clause.spec.number, &clause.number)
+    }
+
+    /// `29.379:` names the whole spec.
+    pub(crate) fn covers_number(&self, spec: &str, number: &str) -> bool {
+        self.spec.as_ref().is_none_or(|own| own == spec)
+            && (self.spec.is_some() && self.number.is_empty()
+                || crate::read::is_within(number, &self.number))
     }
 }
 

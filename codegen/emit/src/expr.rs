@@ -60,6 +60,7 @@ impl<'a> Scope<'a> {
         use Operator::{Except, In, Minus, Plus};
         let code = self.plain(expr);
         match &expr.kind {
+            ExprKind::Probed(_, inner) if !self.emitter.probes => self.operand(inner),
             ExprKind::Binary(In | Except | Plus | Minus, ..) => code,
             ExprKind::Binary(..) | ExprKind::Not(_) | ExprKind::With(..) => quote!((#code)),
             _ => code,
@@ -148,6 +149,7 @@ impl<'a> Scope<'a> {
                 let (step, condition) = (inner.here(), inner.owned(condition));
                 quote!(cx.test(#step, #condition))
             }
+            ExprKind::Probed(id, value) => emitter.probed_value(*id, self.owned(value)),
             ExprKind::Ran(step) => {
                 let flag = self.flag(*step);
                 quote!(#flag)
@@ -181,6 +183,8 @@ impl<'a> Scope<'a> {
 
     fn negation(&self, inner: &'a Expr) -> TokenStream {
         match &inner.kind {
+            ExprKind::Probed(_, inner) if !self.emitter.probes => self.negation(inner),
+            ExprKind::Not(inner) => self.operand(inner),
             ExprKind::IsPresent(value) => self.method(value, quote!(is_none)),
             ExprKind::Binary(Operator::Is, left, right) => {
                 let (left, right) = (self.compared(left), self.compared(right));

@@ -6,6 +6,7 @@
 mod expr;
 mod module;
 mod names;
+mod probes;
 mod rulebook;
 mod statement;
 
@@ -18,15 +19,19 @@ use shall_lang::ir::Program;
 struct Emitter<'a> {
     program: &'a Program,
     sources: &'a Sources,
+    probes: bool,
 }
 
-/// All the rules, and the static `RULES` that hands them to the engine.
-pub fn rulebook(program: &Program, sources: &Sources) -> TokenStream {
-    let emitter = Emitter { program, sources };
+/// All the rules, and the static `RULES` that hands them to the engine. With `probes`, the code
+/// calls `probes::pass`, and `FINGERPRINT` says which rules the probes' numbers belong to.
+pub fn rulebook(program: &Program, sources: &Sources, probes: bool) -> TokenStream {
+    let emitter = Emitter { program, sources, probes };
+    let fingerprint = probes.then(|| sources.fingerprint()).into_iter();
     let clauses = (0..program.clauses.len()).map(|clause| emitter.clause(clause));
     let (vocabulary, rulebook) = (emitter.vocabulary(), emitter.rulebook());
     quote! {
         pub use compiled::RULES;
+        #(pub const FINGERPRINT: &str = #fingerprint;)*
 
         // A rule may keep a value that it never reads, and a clause may have no caller yet.
         #[allow(unused, clippy::all)]
@@ -41,5 +46,6 @@ pub fn rulebook(program: &Program, sources: &Sources) -> TokenStream {
 
 /// One clause's module, formatted.
 pub fn expand(program: &Program, sources: &Sources, clause: usize) -> syn::Result<String> {
-    Ok(prettyplease::unparse(&syn::parse2(Emitter { program, sources }.clause(clause))?))
+    let emitter = Emitter { program, sources, probes: false };
+    Ok(prettyplease::unparse(&syn::parse2(emitter.clause(clause))?))
 }

@@ -47,7 +47,8 @@ impl<'a> Scope<'a> {
 
     pub(crate) fn body(mut self) -> TokenStream {
         let flags: Vec<_> = self.routine().remembered.iter().map(|&step| self.flag(step)).collect();
-        let body = self.tail(&self.routine().body);
+        let Routine { body, result, is_handler, .. } = self.routine();
+        let body = self.tail(body, self.emitter.way_out(result, *is_handler));
         quote!(#(let mut #flags = false;)* #body)
     }
 
@@ -72,9 +73,13 @@ impl<'a> Scope<'a> {
     }
 
     /// Statements that end a function, whose last `return` needs no keyword.
-    fn tail(&mut self, statements: &'a [Stmt]) -> TokenStream {
-        let Some((Stmt::Return(value), rest)) = statements.split_last() else {
-            return self.block(statements);
+    fn tail(&mut self, statements: &'a [Stmt], way_out: TokenStream) -> TokenStream {
+        let is_skippable =
+            matches!(statements, [.., Stmt::Probe(id), _] if self.emitter.skips(*id));
+        let (Some((Stmt::Return(value), rest)), false) = (statements.split_last(), is_skippable)
+        else {
+            let block = self.block(statements);
+            return quote!(#block #way_out);
         };
         let (rest, result) = (self.block(rest), self.result(value.as_ref()));
         quote!(#rest #result)
@@ -86,7 +91,14 @@ impl<'a> Scope<'a> {
     }
 
     pub(crate) fn block(&mut self, statements: &'a [Stmt]) -> TokenStream {
-        statements.iter().map(|statement| self.statement(statement)).collect()
+        let coded = statements.iter().enumerate().map(|(at, statement)| {
+            let code = self.statement(statement);
+            match statements[..at] {
+                [.., Stmt::Probe(id)] if self.emitter.skips(id) => Emitter::skippable(id, &code),
+                _ => code,
+            }
+        });
+        coded.collect()
     }
 
     fn statement(&mut self, statement: &'a Stmt) -> TokenStream {
@@ -102,6 +114,7 @@ impl<'a> Scope<'a> {
                 quote!(#flag = true;)
             }
             Stmt::Ran(_) => quote!(),
+            Stmt::Probe(id) => self.emitter.probe(*id),
             Stmt::Declare(name, ty) => {
                 let (name, ty) = (snake(name), self.emitter.rust_type(ty));
                 quote!(let mut #name: #ty;)
@@ -220,7 +233,7 @@ impl<'a> Scope<'a> {
     fn upon(&self, wait: &'a Wait, captures: &'a [String], body: &'a [Stmt]) -> TokenStream {
         let watch = self.watch(wait);
         let owned: Vec<_> = captures.iter().chain(&wait.binding).map(String::as_str).collect();
-        let body = self.owning(&owned).tail(body);
+        let body = self.owning(&owned).tail(body, self.emitter.way_out(&Type::Nothing, false));
         let captures = captures.iter().map(|name| snake(name));
         let binding = wait.binding.as_deref().map(snake).map_or(quote!(_), |name| quote!(#name));
         quote! {

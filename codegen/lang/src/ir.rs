@@ -1,6 +1,7 @@
 //! Checked rules: every name resolved, every value typed, every conversion explicit.
 
 use crate::ast::{Label, Literal, Marks, Operator, Spec};
+use crate::probe::{Probe, ProbeId};
 use crate::source::Span;
 use crate::types::Type;
 use crate::vocabulary::Vocabulary;
@@ -20,6 +21,7 @@ pub struct Program {
     /// For each event that has handlers, those handlers in the order in which they are tried.
     pub handlers: Vec<(String, Vec<RoutineId>)>,
     pub mentions: Vec<Mention>,
+    pub probes: Vec<Probe>,
 }
 
 /// Something that a rule names, for holding it against its text and for following references.
@@ -159,6 +161,8 @@ pub enum Stmt {
     Step(StepId),
     /// The step's condition held, or it has none.
     Ran(StepId),
+    /// Stands right before the action that it watches, if it has one.
+    Probe(ProbeId),
     /// A variable that the branches of the next `If` assign.
     Declare(String, Type),
     Let(String, Expr),
@@ -281,6 +285,8 @@ pub enum ExprKind {
     },
     /// A condition whose outcome is recorded under its step.
     Tested(StepId, Box<Expr>),
+    /// A Bool that a test build watches, and may negate.
+    Probed(ProbeId, Box<Expr>),
     Ran(StepId),
     /// A present value where one that may be absent is wanted.
     Some(Box<Expr>),

@@ -9,6 +9,7 @@ pub mod ir;
 mod labels;
 mod outline;
 mod parse;
+pub mod probe;
 mod reference;
 mod source;
 mod types;

@@ -11,6 +11,8 @@ pub enum Error {
     Document { path: PathBuf, cause: shall_spec::Error },
     #[error("{}:{line}: {message}; restore the file from version control", path.display())]
     Lock { path: PathBuf, line: usize, message: String },
+    #[error("{}: {message}", path.display())]
+    Scope { path: PathBuf, message: String },
     #[error("{} has format {found}, which a later release of Shall wrote; use that", path.display())]
     LaterFormat { path: PathBuf, found: u32 },
     #[error("{} holds no document for {wanted}", folder.display())]

@@ -9,7 +9,7 @@ use serde::Deserialize;
 use sha2::{Digest, Sha256};
 use shall_spec::{Clause, List, Step, Version};
 
-use crate::Error;
+use crate::{Error, Outline};
 
 /// In the folder of rules.
 pub const FILE_NAME: &str = "shall.lock";
@@ -157,6 +157,9 @@ pub struct Lock {
     /// By spec number, then by clause number.
     #[serde(default, rename = "spec")]
     pub specs: BTreeMap<String, BTreeMap<String, LockedClause>>,
+    /// By spec number, for each spec of the scope file.
+    #[serde(default, rename = "outline")]
+    pub outlines: BTreeMap<String, Outline>,
 }
 
 impl Lock {
@@ -219,6 +222,9 @@ impl fmt::Display for Lock {
             f,
             "# A step is its list, its depth, its path, and the hash of its text.\nformat = {FORMAT}"
         )?;
+        for (spec, outline) in &self.outlines {
+            write!(f, "\n[outline.{}]\n{outline}", quoted(spec))?;
+        }
         for (spec, clauses) in &self.specs {
             let mut clauses: Vec<_> = clauses.iter().collect();
             clauses.sort_by_key(|(number, _)| reading_order(number));

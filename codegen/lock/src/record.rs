@@ -3,7 +3,7 @@
 use shall_lang::ir::{Clause, Program};
 
 use crate::file::{Lock, LockedClause};
-use crate::{Error, Library, Revision};
+use crate::{Error, Library, Outline, Revision, Scope};
 
 /// The lock for these rules and documents. A clause that `only` leaves out keeps what `old` has
 /// for it, and so does one whose spec is not in the library or that follows a CR on top of the
@@ -14,7 +14,7 @@ pub fn record(
     library: &Library,
     only: impl Fn(&Clause) -> bool,
 ) -> Result<Lock, Error> {
-    let mut lock = Lock::default();
+    let mut lock = Lock { outlines: old.outlines.clone(), ..Lock::default() };
     for clause in &program.clauses {
         let (spec, number) = (&clause.spec.number, &clause.number);
         let kept = old.clause(spec, number).filter(|locked| {
@@ -40,6 +40,19 @@ pub fn record(
         }
     }
     Ok(lock)
+}
+
+/// Gives the lock the outline of each spec in scope, where the library has the version that counts.
+pub fn record_outlines(program: &Program, scope: &Scope, library: &Library, lock: &mut Lock) {
+    lock.outlines.retain(|number, _| scope.specs.iter().any(|spec| spec.number == *number));
+    for (number, wanted) in scope.versions(program) {
+        if scope.specs.iter().any(|spec| spec.number == number)
+            && let Some(document) = library.spec(&number)
+            && let Some(version) = document.version.filter(|v| wanted.is_none_or(|w| w == *v))
+        {
+            lock.outlines.insert(number, Outline::of(version, &document.clauses));
+        }
+    }
 }
 
 /// Locks each rule whose whole clause the CR shows to that text. False if none.

@@ -15,10 +15,18 @@ use syn::{Error, LitStr};
 #[proc_macro]
 pub fn rules(input: proc_macro::TokenStream) -> proc_macro::TokenStream {
     let folder = syn::parse_macro_input!(input as LitStr);
-    compile(&folder).unwrap_or_else(Error::into_compile_error).into()
+    compile(&folder, false).unwrap_or_else(Error::into_compile_error).into()
 }
 
-fn compile(folder: &LitStr) -> syn::Result<TokenStream> {
+/// As [`rules!`], for test builds: each action and condition goes through `probes::pass`, which
+/// must be in scope. It also defines `FINGERPRINT`.
+#[proc_macro]
+pub fn rules_with_probes(input: proc_macro::TokenStream) -> proc_macro::TokenStream {
+    let folder = syn::parse_macro_input!(input as LitStr);
+    compile(&folder, true).unwrap_or_else(Error::into_compile_error).into()
+}
+
+fn compile(folder: &LitStr, probes: bool) -> syn::Result<TokenStream> {
     let fail = |message: String| Error::new(folder.span(), message);
     let manifest = PathBuf::from(std::env::var_os("CARGO_MANIFEST_DIR").unwrap_or_default());
     let sources = Sources::load(&manifest.join(folder.value())).map_err(|e| fail(e.to_string()))?;
@@ -26,7 +34,7 @@ fn compile(folder: &LitStr) -> syn::Result<TokenStream> {
         Ok(program) => {
             // This makes rustc list each file among the crate's sources.
             let paths = sources.files.iter().map(|file| file.path.to_string_lossy());
-            let rulebook = shall_emit::rulebook(&program, &sources);
+            let rulebook = shall_emit::rulebook(&program, &sources, probes);
             Ok(quote!(#(const _: &[u8] = include_bytes!(#paths);)* #rulebook))
         }
         Err(mistakes) => {

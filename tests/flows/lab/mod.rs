@@ -7,6 +7,7 @@
 #![allow(dead_code, unused_imports, reason = "each test binary uses its own part of the harness")]
 
 mod compose;
+mod evidence;
 mod radio;
 mod scenes;
 mod seen;
@@ -99,6 +100,7 @@ impl Lab {
     }
 
     pub(crate) fn configured(edit: impl FnOnce(&str) -> String) -> Self {
+        evidence::gather();
         Self::start(&shall_rules::RULES, Config::parse("test", edit(LAB).as_bytes()).unwrap())
     }
 

@@ -6,6 +6,7 @@ use crate::ast::{self, Action, ExprKind as Syntax, Name, With};
 use crate::ir::{
     Awaited, Change, ChangeKind, DRAFT, Expr, ExprKind, Member, Mentioned, Stmt, Wait,
 };
+use crate::probe::Fixed;
 use crate::source::Span;
 use crate::types::Type;
 
@@ -70,6 +71,7 @@ impl Body<'_, '_> {
                     return;
                 }
                 let checked = self.coerce(checked, &self.result.clone(), value.span);
+                let checked = self.probe_value(checked, value.span);
                 self.leave(Some(checked), span)
             }
             Action::Await(wait) => {
@@ -94,7 +96,7 @@ impl Body<'_, '_> {
                 Stmt::Do(value)
             }
         };
-        out.push(statement);
+        self.probe_action(statement, span, out);
     }
 
     fn send(&mut self, message: &ast::Expr, with: &[With]) -> Stmt {
@@ -138,16 +140,27 @@ impl Body<'_, '_> {
         if let Some(warning) = warning {
             let (member, value) = (Member::Header("Warning".into()), self.expr(warning));
             let change = Change { kind: ChangeKind::Add, owner: draft.clone(), member, value };
-            statements.push(Stmt::Change(change));
+            self.probe_action(Stmt::Change(change), warning.span, &mut statements);
         }
         for item in with {
-            statements.push(match item {
+            let (action, own) = match item {
                 With::Set(member, value) => {
-                    let checked = self.expr(value);
-                    self.change_member(ChangeKind::Set, draft.clone(), member, checked, value.span)
+                    let (checked, owner) = (self.expr(value), draft.clone());
+                    let set =
+                        self.change_member(ChangeKind::Set, owner, member, checked, value.span);
+                    let (ast::Member::Field(name)
+                    | ast::Member::Header(name)
+                    | ast::Member::Element(name)) = member;
+                    (set, name.span.to(value.span))
                 }
-                With::Call(call) => Stmt::Do(self.call(call, Some((draft.clone(), span)))),
-            });
+                With::Call(call) => {
+                    (Stmt::Do(self.call(call, Some((draft.clone(), span)))), call.span)
+                }
+            };
+            self.probe_action(action, own, &mut statements);
+            if self.flow.is_none() {
+                self.fix_exits(&statements, Fixed::ResultNeeded);
+            }
         }
         ExprKind::With(Box::new(message), statements).typed(draft.ty)
     }

@@ -50,7 +50,7 @@ impl Body<'_, '_> {
             Syntax::Each { item, list, filter } => {
                 let list = Box::new(self.list(list));
                 self.introduce(item, list.ty.item().cloned().unwrap_or(Type::Unknown), false);
-                let filter = Box::new(self.condition(filter));
+                let filter = Box::new(self.probed_condition(filter));
                 self.scope.pop();
                 let ty = list.ty.clone();
                 ExprKind::Each { item: item.text.clone(), list, filter }.typed(ty)

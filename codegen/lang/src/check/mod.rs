@@ -10,6 +10,7 @@ mod expr;
 mod flow;
 mod marks;
 mod member;
+mod probes;
 mod routine;
 mod scope;
 mod step;
@@ -21,6 +22,7 @@ use crate::ast::{self, DeclarationKind, File, Header, Name};
 use crate::diagnostic::Diagnostics;
 use crate::ir::{Clause, Mention, Program, Routine, RoutineId, StepInfo};
 use crate::parse::Parsed;
+use crate::probe::Probe;
 use crate::source::Sources;
 use crate::vocabulary::Vocabulary;
 
@@ -52,6 +54,7 @@ struct Checker<'a> {
     /// The vocabulary's defines, and the durations of its timers.
     shorthands: BTreeMap<&'a str, RoutineId>,
     mentions: Vec<Mention>,
+    probes: Vec<Probe>,
     /// By event, or by kind of request.
     handlers: BTreeMap<&'a str, Vec<RoutineId>>,
 }
@@ -69,6 +72,7 @@ pub(crate) fn check(sources: &Sources, parsed: &Parsed, diagnostics: &mut Diagno
         procedures: Vec::new(),
         shorthands: BTreeMap::new(),
         mentions: Vec::new(),
+        probes: Vec::new(),
         handlers: BTreeMap::new(),
     };
     parsed.files.iter().for_each(|file| checker.collect(file));
@@ -76,7 +80,7 @@ pub(crate) fn check(sources: &Sources, parsed: &Parsed, diagnostics: &mut Diagno
     checker.check_marks();
     (0..checker.origins.len()).for_each(|id| checker.routine(id));
 
-    let Checker { clauses, progress, handlers, mentions, .. } = checker;
+    let Checker { clauses, progress, handlers, mentions, probes, .. } = checker;
     let routines = progress.into_iter().filter_map(|progress| match progress {
         Progress::Done(routine, _) => Some(routine),
         _ => None,
@@ -89,6 +93,7 @@ pub(crate) fn check(sources: &Sources, parsed: &Parsed, diagnostics: &mut Diagno
         steps: parsed.steps.clone(),
         routines: routines.collect(),
         mentions,
+        probes,
         handlers,
     }
 }

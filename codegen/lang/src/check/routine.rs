@@ -8,6 +8,7 @@ use super::{Checker, Origin, Progress};
 use crate::ast::{self, Header, Name};
 use crate::diagnostic::Diagnostic;
 use crate::ir::{Expr, ExprKind, Mention, Mentioned, Routine, RoutineId, StepId, Stmt};
+use crate::probe::Fixed;
 use crate::source::Span;
 use crate::types::Type;
 use crate::vocabulary::Vocabulary;
@@ -163,6 +164,11 @@ impl<'a> Body<'_, 'a> {
             }
         };
         self.steps(&block.lead.children, out);
+        if self.result == Type::Nothing {
+            self.fix_last_stops(out);
+        } else if self.flow.is_none() {
+            self.fix_exits(out, Fixed::ResultNeeded);
+        }
         if self.flow.is_some() {
             let last = block.lead.children.last().unwrap_or(&block.lead);
             self.step = Some(last.id);
@@ -199,6 +205,11 @@ impl<'a> Body<'_, 'a> {
         }
         self.result = checked.ty.clone();
         self.summary.exit = self.flow;
+        if checked.ty == Type::Bool {
+            checked = self.probe_condition(checked, value.span);
+        } else {
+            self.probe_entry(value.span, out);
+        }
         out.push(Stmt::Return(Some(checked)));
         parameters
     }
@@ -225,7 +236,7 @@ impl<'a> Body<'_, 'a> {
         }
         self.pure = false;
         if let Some(guard) = guard {
-            let condition = self.condition(guard).negated();
+            let condition = self.probed_condition(guard).negated();
             let then = vec![Stmt::Return(Some(Expr::boolean(false)))];
             out.push(Stmt::If { condition, then, otherwise: Vec::new() });
         }

@@ -5,6 +5,7 @@ use super::routine::Body;
 use super::scope::{Closure, Variable, hoist};
 use crate::ast::{self, Content, ExprKind as Syntax, Head, Label, Name, Sentence, State};
 use crate::ir::{Expr, ExprKind, Stmt};
+use crate::probe::Fixed;
 use crate::source::Span;
 use crate::types::Type;
 
@@ -146,6 +147,9 @@ impl<'a> Body<'_, 'a> {
             None => {
                 out.extend(unit.is_first.then_some(Stmt::Ran(unit.step.id)));
                 let actions = unit.sentence.map_or(&[][..], |sentence| &sentence.actions);
+                if actions.is_empty() {
+                    self.probe_entry(self.checker.steps[unit.step.id].span, out);
+                }
                 for (action, span) in actions {
                     self.require_reachable(*span);
                     self.action(action, *span, out);
@@ -180,7 +184,7 @@ impl<'a> Body<'_, 'a> {
         rest: &[Unit<'a>],
         out: &mut Vec<Stmt>,
     ) {
-        let condition = self.condition(syntax);
+        let condition = self.probed_condition(syntax);
         let condition = ExprKind::Tested(unit.step.id, Box::new(condition)).typed(Type::Bool);
         let before = self.flow;
         let narrowed = self.tested_for_presence(syntax);
@@ -204,6 +208,11 @@ impl<'a> Body<'_, 'a> {
             self.flow.is_some() && v.assignable && gives(&then, v) && gives(&otherwise, v)
         });
         kept.retain(|variable| self.may_be_read_after(rest.last().unwrap_or(&unit).step, variable));
+        for branch in [&then, &otherwise].into_iter().filter(|b| b.flow.is_none()) {
+            if !kept.is_empty() {
+                self.fix_exits(&branch.statements, Fixed::VariableNeeded);
+            }
+        }
         for variable in kept {
             for branch in [&mut then, &mut otherwise].into_iter().filter(|b| b.flow.is_some()) {
                 hoist(&mut branch.statements, &variable.name);
@@ -243,6 +252,7 @@ impl<'a> Body<'_, 'a> {
                 body.introduce(name, Type::named("Message"), false);
             }
             body.sentence(unit, skip, out);
+            body.fix_last_stops(out);
             out.extend(body.flow.map(|_| Stmt::Return(None)));
         });
         let captures = self.closures.pop().map(|closure| closure.captures).unwrap_or_default();
@@ -279,8 +289,8 @@ impl<'a> Body<'_, 'a> {
                 self.error(self.checker.steps[child.id].span, "a condition has no steps")
                     .help("say `any below` or `all below` in it, if these are conditions too");
             }
-            let next =
-                ExprKind::Tested(below.id, Box::new(self.condition(syntax))).typed(Type::Bool);
+            let next = ExprKind::Tested(below.id, Box::new(self.probed_condition(syntax)))
+                .typed(Type::Bool);
             joined = Some(match joined {
                 Some(left) => {
                     ExprKind::Binary(operator, left.into(), next.into()).typed(Type::Bool)

@@ -89,6 +89,12 @@ pub fn apply(
     let mut lock = lock.clone();
     let clauses = lock.specs.entry(revision.spec.clone()).or_default();
     clauses.retain(|number, _| !applier.unlocked.contains(&number.as_str()));
+    if let Some(outline) = lock.outlines.get_mut(&revision.spec) {
+        outline.clauses.retain(|number, _| !applier.unlocked.contains(&number.as_str()));
+        if let Some(version) = revision.version.filter(|_| revision.is_whole) {
+            *outline = crate::Outline::of(version, &revision.after);
+        }
+    }
     for (number, locked) in applier.locked {
         if clauses.insert(number.clone(), locked).is_some() {
             return refuse(format!("two rules would both be for clause {number}"));

@@ -1,0 +1,83 @@
+//! Counting steps, conditions and mutants.
+
+use serde::Serialize;
+
+use crate::{Kind, Status, Step};
+
+/// The reason of the steps that are counted apart from the other unsupported ones.
+pub(crate) const MEDIA_PLANE: &str = "needs the media plane";
+
+#[derive(Debug, Clone, Default, PartialEq, Eq, Serialize)]
+pub struct Totals {
+    /// The sum of the six statuses.
+    pub steps: usize,
+    pub tested: usize,
+    pub untested: usize,
+    pub stale: usize,
+    pub unsupported: usize,
+    pub informative: usize,
+    pub missing: usize,
+    /// Those of the unsupported that wait for the media plane.
+    pub needs_media_plane: usize,
+    pub deviations: usize,
+    pub conditions: usize,
+    pub both_ways: usize,
+    pub mutants: usize,
+    pub tried: usize,
+    pub caught: usize,
+    pub unskippable: usize,
+}
+
+impl Totals {
+    /// Counts the steps of the text, and the conditions and mutants of headers too.
+    pub fn of_spec<'a>(steps: impl IntoIterator<Item = &'a Step>) -> Self {
+        Self::of(steps.into_iter().filter(|step| step.kind != Kind::Added))
+    }
+
+    pub fn of<'a>(steps: impl IntoIterator<Item = &'a Step>) -> Self {
+        let mut totals = Self::default();
+        steps.into_iter().for_each(|step| totals.add(step));
+        totals
+    }
+
+    fn add(&mut self, step: &Step) {
+        self.deviations += usize::from(step.deviation.is_some());
+        self.conditions += step.conditions.len();
+        self.both_ways += step.conditions.iter().filter(|c| c.held > 0 && c.failed > 0).count();
+        self.mutants += step.mutants.len();
+        self.unskippable += step.unskippable.len();
+        for verdict in step.mutants.iter().filter_map(|mutant| mutant.verdict) {
+            self.tried += 1;
+            self.caught += usize::from(verdict.is_caught());
+        }
+        if step.kind == Kind::Header {
+            return;
+        }
+        self.steps += 1;
+        *match step.status {
+            Status::Tested => &mut self.tested,
+            Status::Untested => &mut self.untested,
+            Status::Stale => &mut self.stale,
+            Status::Unsupported => &mut self.unsupported,
+            Status::Informative => &mut self.informative,
+            Status::Missing => &mut self.missing,
+        } += 1;
+        let waits =
+            step.status == Status::Unsupported && step.reason.as_deref() == Some(MEDIA_PLANE);
+        self.needs_media_plane += usize::from(waits);
+    }
+
+    /// The steps that a test could run.
+    pub fn runnable(&self) -> usize {
+        self.tested + self.untested
+    }
+
+    pub fn other_unsupported(&self) -> usize {
+        self.unsupported - self.needs_media_plane
+    }
+}
+
+/// Rounded down, so that only all of them makes 100%.
+pub(crate) fn percent(part: usize, whole: usize) -> String {
+    (part * 1000).checked_div(whole).map_or("-".into(), |n| format!("{}.{}%", n / 10, n % 10))
+}
