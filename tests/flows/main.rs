@@ -1,7 +1,9 @@
 //! Whole flows through the compiled rules, in virtual time. The test plays the MCPTT system.
 
+mod affiliation;
 mod alerts;
 mod chat;
+mod conference;
 mod lab;
 mod radio_side;
 mod request_kinds;

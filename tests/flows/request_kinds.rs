@@ -7,7 +7,7 @@ const FOCUS: &str = "<sip:focus@127.0.0.1:5071>;isfocus";
 #[test]
 fn an_identity_that_is_not_ours_gets_404() {
     let mut lab = Lab::new();
-    for request in [alert("unit1", "ops"), chat("unit1", "ops"), Draft::new("SUBSCRIBE", "")] {
+    for request in [alert("unit1", "ops"), chat("unit1", "ops"), watch("unit1", "ops")] {
         lab.ask(request.uri(&id("nobody")), 404).lacks("Warning");
     }
 }
@@ -77,10 +77,9 @@ fn a_request_of_no_listed_kind_gets_403() {
 }
 
 #[test]
-fn a_subscription_gets_489() {
+fn an_event_package_that_we_do_not_serve_gets_489() {
     let mut lab = Lab::new();
-    let session = lab.call(chat("unit1", "ops")).1.contact();
-    for (uri, event) in [(session, "conference"), (id("controlling"), "presence")] {
-        lab.ask(Draft::new("SUBSCRIBE", &uri).header("Event", event), 489);
-    }
+    let refusal = lab.ask(watch("unit1", "ops").header("Event", "dialog"), 489);
+    refusal.with("Allow-Events", "presence, conference");
+    lab.ask(publish("unit1", "ops").without("Event"), 489).with("Allow-Events", "presence");
 }

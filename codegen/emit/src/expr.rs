@@ -118,6 +118,12 @@ impl<'a> Scope<'a> {
                 let list = self.lent(list);
                 quote!(list::count(#list))
             }
+            ExprKind::NewRequest(method, Some(place))
+                if emitter.program.vocabulary.is_a(&place.ty, "Subscription") =>
+            {
+                let (method, subscription) = (camel(method), self.operand(place));
+                quote!(#subscription.request(Method::#method))
+            }
             ExprKind::NewRequest(method, dialog) => {
                 let method = camel(method);
                 match dialog.as_ref().map(|dialog| self.lent(dialog)) {

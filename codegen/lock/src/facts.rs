@@ -335,7 +335,8 @@ impl Comparison<'_> {
                             self.library.spec(spec).and_then(|document| document.clause(number));
                         let is_annex = !number.starts_with(|c: char| c.is_ascii_digit());
                         text.is_some_and(|text| {
-                            !is_annex && !text.lists.is_empty() && !text.title.contains("Stored")
+                            let is_data = text.title.contains("Stored") || text.title == "Syntax";
+                            !is_annex && !text.lists.is_empty() && !is_data
                         })
                     }
                 }

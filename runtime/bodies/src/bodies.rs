@@ -3,16 +3,20 @@
 use bytes::Bytes;
 
 use crate::multipart::{self, Part};
-use crate::{BodyError, Location, McpttInfo, ResourceLists, Sdp};
+use crate::{BodyError, Conference, Filter, Location, McpttInfo, Presence, ResourceLists, Sdp};
 
 const SDP: &str = "application/sdp";
 const INFO: &str = "application/vnd.3gpp.mcptt-info+xml";
 const LOCATION: &str = "application/vnd.3gpp.mcptt-location-info+xml";
 const RESOURCE_LISTS: &str = "application/resource-lists+xml";
+const PRESENCE: &str = "application/pidf+xml";
+const FILTER: &str = "application/simple-filter+xml";
+const CONFERENCE: &str = "application/conference-info+xml";
 
 /// The value of our Accept header.
 pub const ACCEPT: &str = "application/sdp, multipart/mixed, application/vnd.3gpp.mcptt-info+xml, \
-    application/vnd.3gpp.mcptt-location-info+xml, application/resource-lists+xml";
+    application/vnd.3gpp.mcptt-location-info+xml, application/resource-lists+xml, \
+    application/pidf+xml, application/simple-filter+xml, application/conference-info+xml";
 
 /// Of two parts of one type, the first is read and the second is kept in `others`.
 #[derive(Debug, Clone, Default, PartialEq)]
@@ -21,6 +25,9 @@ pub struct Bodies {
     pub info: Option<McpttInfo>,
     pub location: Option<Location>,
     pub recipients: Option<ResourceLists>,
+    pub presence: Option<Presence>,
+    pub filter: Option<Filter>,
+    pub conference: Option<Conference>,
     pub others: Vec<Part>,
 }
 
@@ -41,6 +48,12 @@ impl Bodies {
                 bodies.location = Some(Location::parse(content)?);
             } else if part.is(RESOURCE_LISTS) && bodies.recipients.is_none() {
                 bodies.recipients = Some(ResourceLists::parse(content)?);
+            } else if part.is(PRESENCE) && bodies.presence.is_none() {
+                bodies.presence = Some(Presence::parse(content)?);
+            } else if part.is(FILTER) && bodies.filter.is_none() {
+                bodies.filter = Some(Filter::parse(content)?);
+            } else if part.is(CONFERENCE) && bodies.conference.is_none() {
+                bodies.conference = Some(Conference::parse(content)?);
             } else {
                 bodies.others.push(part);
             }
@@ -59,6 +72,9 @@ impl Bodies {
             disposition: Some("recipient-list".into()),
             ..Part::new(RESOURCE_LISTS, list.write())
         }));
+        parts.extend(self.presence.as_ref().map(|presence| Part::new(PRESENCE, presence.write())));
+        parts.extend(self.filter.as_ref().map(|filter| Part::new(FILTER, filter.write())));
+        parts.extend(self.conference.as_ref().map(|state| Part::new(CONFERENCE, state.write())));
         parts.extend(self.others.iter().cloned());
         if parts.len() > 1 { Some(multipart::join(&parts)) } else { parts.pop() }
     }

@@ -28,4 +28,6 @@ pub enum BodyError {
     WrongRoot(&'static str),
     #[error("<{0}> is neither true nor false")]
     NotBoolean(&'static str),
+    #[error("the expiry of an <affiliation> is no date")]
+    NotDate,
 }

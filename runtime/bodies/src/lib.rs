@@ -2,19 +2,25 @@
 //! gives the strict form.
 
 mod bodies;
+mod conference;
 mod error;
+mod filter;
 mod info;
 mod location;
 mod multipart;
+mod presence;
 mod resource_lists;
 mod sdp;
 mod xml;
 
 pub use bodies::{ACCEPT, Bodies};
+pub use conference::{Attendee, Conference, MAX_ATTENDEES};
 pub use error::BodyError;
+pub use filter::Filter;
 pub use info::McpttInfo;
 pub use location::Location;
 pub use multipart::{MAX_PARTS, Part};
+pub use presence::{Affiliation, Presence, Tuple};
 pub use resource_lists::ResourceLists;
 pub use sdp::{Codec, Floor, Format, Origin, Sdp, Speech, Stream};
 pub use xml::{MAX_DEPTH, MAX_NAMESPACE, boolean};

@@ -163,6 +163,7 @@ impl Node {
     pub(crate) fn detach(&self, leg: &Dialog) {
         leg.0.attached.set(false);
         self.end_radio_call(leg);
+        self.end_subscriptions_of(leg);
         leg.0.session.0.dialogs.borrow_mut().retain(|other| other != leg);
         if let Some((id, _)) = leg.binding() {
             self.legs.borrow_mut().remove(&id);

@@ -40,6 +40,8 @@ pub struct UserProfile {
     pub rights: Rights,
     pub priority: u8,
     pub organisation: Text,
+    /// The groups that a radio is affiliated to whenever a gateway begins to serve it.
+    pub automatic_groups: Vec<Identity>,
     pub private_calls: PrivateCallProfile,
 }
 
@@ -65,6 +67,7 @@ pub struct Rights {
     pub cancel_emergency: bool,
     pub imminent_peril: bool,
     pub cancel_imminent_peril: bool,
+    pub watch_affiliations: bool,
     /// `<allow-emergency-private-call>` in TS 24.484.
     pub private_emergency: bool,
     /// `<allow-cancel-private-emergency-call>`.
@@ -82,6 +85,7 @@ pub struct GroupProfile {
     pub disabled: bool,
     pub allows_alerts: bool,
     pub allows_emergency: bool,
+    pub allows_conference_state: bool,
     pub allows_imminent_peril: bool,
     pub max_participants: Option<u32>,
     pub min_participants: u32,

@@ -3,7 +3,7 @@
 use std::cell::{Cell, RefCell};
 use std::collections::HashMap;
 use std::rc::Rc;
-use std::time::Instant;
+use std::time::{Instant, SystemTime};
 
 use bytes::Bytes;
 use futures::executor::LocalPool;
@@ -36,6 +36,7 @@ pub struct Census {
     /// Those of the calls that we control.
     pub legs: usize,
     pub radio_calls: usize,
+    pub subscriptions: usize,
     pub timers: usize,
     pub tasks: usize,
     /// Messages that wait for a response or an ACK.
@@ -81,12 +82,19 @@ impl Engine {
             unanswered: RefCell::default(),
             unacknowledged: RefCell::default(),
             sent: RefCell::default(),
+            events: RefCell::new(crate::events::Events::new(now)),
             radio: RefCell::default(),
             reports: RefCell::default(),
             recording: Cell::new(false),
             visits: RefCell::default(),
         };
+        node.seed_interests();
         Self { node: Rc::new(node), pool }
+    }
+
+    /// Says what the date is at `now`, for the dates in affiliation documents.
+    pub fn set_date(&mut self, now: Instant, date: SystemTime) {
+        self.node.events.borrow_mut().calendar = (now, date);
     }
 
     /// Takes one datagram, or one frame of a stream, and runs the rules as far as they can go.
@@ -166,6 +174,7 @@ impl Engine {
             sessions: node.sessions.borrow().len(),
             legs: node.legs.borrow().values().filter(|leg| !leg.is_radio_call()).count(),
             radio_calls: node.radio.borrow().call_count(),
+            subscriptions: endpoint.subscription_count(),
             timers: node.timers.borrow().len(),
             tasks: node.tasks.get(),
             exchanges: node.unanswered.borrow().len()
@@ -179,6 +188,11 @@ impl Engine {
         loop {
             if self.node.tasks.get() > 0 {
                 self.pool.run_until_stalled();
+            }
+            let changed = self.node.events.borrow().changes.borrow_mut().pop_front();
+            if let Some(group) = changed {
+                self.node.raise(Event::ChangeOfGroup { group });
+                continue;
             }
             let Some(event) = self.node.endpoint.borrow_mut().poll_event() else { return };
             if let Some(prack) = self.node.handle_event(event) {
@@ -222,12 +236,13 @@ impl Node {
                     false => Event::LossOfDialog { dialog },
                 });
             }
+            sip::Event::Subscription { id, event } => self.handle_subscription(id, event),
             sip::Event::Dropped { flow, cause } => self.report(Report::Dropped { flow, cause }),
         }
         None
     }
 
-    fn raise(self: &Rc<Self>, event: Event) {
+    pub(crate) fn raise(self: &Rc<Self>, event: Event) {
         self.run(None, async move |cx| (cx.node.rules.dispatch)(cx, &event).await.map(drop));
     }
 
@@ -250,8 +265,13 @@ impl Node {
             return self.refuse(&request, 400, Decision::because(error.to_string()));
         }
 
-        let asked = request.clone();
+        if method == Some(Method::Publish) && !self.complete_publish(&request) {
+            return;
+        }
+
+        let (asked, subscription) = (request.clone(), self.subscription_of(&request));
         let event = match (method, leg) {
+            _ if subscription.is_some() => self.kept(subscription).map(|s| s.event(asked, method)),
             (Some(Method::Bye), Some(dialog)) if dialog.is_radio_call() => {
                 self.detach(&dialog);
                 Some(Event::ByeOnARadioCall { request: asked, dialog })
@@ -273,9 +293,11 @@ impl Node {
             _ if dialog.is_some() => None,
             (Some(Method::Invite), _) => Some(Event::Invite { request: asked }),
             (Some(Method::Subscribe), _) => Some(Event::Subscribe { request: asked }),
+            (Some(Method::Publish), _) => Some(Event::Publish { request: asked }),
             _ => None,
         };
-        let first = dialog.is_none().then(|| Event::InitialRequest { request: request.clone() });
+        let is_initial = dialog.is_none() && subscription.is_none();
+        let first = is_initial.then(|| Event::InitialRequest { request: request.clone() });
         let event =
             event.filter(|_| method == Some(Method::Bye) || !request.has_only_foreign_bodies());
         self.run(Some(request.clone()), async move |cx| {

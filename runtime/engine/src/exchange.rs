@@ -74,7 +74,10 @@ impl Node {
             return draft.feed().close();
         };
         let (headers, body) = self.render(draft, incoming.received.flow);
-        let response = sip::Response { headers, body, ..sip::Response::new(draft.status()) };
+        let mut response = sip::Response { headers, body, ..sip::Response::new(draft.status()) };
+        if incoming.received.request.is(Method::Publish) && response.is_success() {
+            self.accept_publish(request, &mut response);
+        }
         let is_invite = incoming.received.request.is(Method::Invite);
         if let Some(leg) = request.leg().filter(|_| response.status < 300) {
             self.agree(&leg, draft.content().bodies.sdp.clone());
@@ -127,19 +130,25 @@ impl Node {
         let dialog = leg.as_ref().and_then(|leg| leg.binding());
         let uri = draft.content().uri.clone();
         let direct = self.endpoint.borrow().flow_to(uri.as_deref().unwrap_or_default());
-        let path = dialog.map_or(direct, |(_, path)| path);
+        let subscribed =
+            draft.subscription().and_then(|id| self.endpoint.borrow().subscription_flow(id));
+        let path = dialog.map_or(subscribed.unwrap_or(direct), |(_, path)| path);
+        self.stamp_version(draft);
         let (headers, body) = self.render(draft, path);
         let request = sip::Request::new(method, uri.as_deref().unwrap_or_default());
         let request = request.with_content(headers, body);
 
-        let mut endpoint = self.endpoint.borrow_mut();
+        let asserted = request.headers.address("P-Asserted-Identity").map(|a| a.uri.to_owned());
+        let from = asserted.unwrap_or_else(|| self.identities.controlling.to_string());
         let id = if draft.is_in_dialog() {
-            endpoint.send_in_dialog(dialog.map(|(id, _)| id).unwrap_or_default(), request)
+            let dialog = dialog.map(|(id, _)| id).unwrap_or_default();
+            self.endpoint.borrow_mut().send_in_dialog(dialog, request)
+        } else if uri.is_none() && draft.subscription().is_none() {
+            return Err(Halt::Fault(step, "the request has no Request-URI"));
+        } else if matches!(method, Method::Subscribe | Method::Notify | Method::Publish) {
+            self.send_event_request(draft, request, &from)
         } else {
-            uri.ok_or(Halt::Fault(step, "the request has no Request-URI"))?;
-            let asserted = request.headers.address("P-Asserted-Identity").map(|a| a.uri.to_owned());
-            let from = asserted.unwrap_or_else(|| self.identities.controlling.to_string());
-            let (id, dialog) = endpoint.send(request, &from);
+            let (id, dialog) = self.endpoint.borrow_mut().send(request, &from);
             leg.iter().zip(dialog).for_each(|(leg, dialog)| self.bind(leg, dialog, path));
             id
         };

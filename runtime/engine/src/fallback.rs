@@ -14,6 +14,9 @@ impl Cx {
         let has_no_leg = sip.headers.tag("To").is_some() && request.leg().is_none();
         let (response, cause) = match sip.method() {
             Some(Method::Bye) => (Response::new(200), "RFC 3261 15.1.2"),
+            _ if self.node.kept(self.node.subscription_of(request)).is_some() => {
+                (Response::new(200), "RFC 6665 4.1.3, 4.2.1.4")
+            }
             _ if has_no_leg => (Response::new(481), "the call is over"),
             Some(Method::Options) => {
                 let response = Response::new(200).with("Allow", ALLOW).with("Accept", ACCEPT);

@@ -1,8 +1,8 @@
 //! Groups: their members, affiliations and emergency states.
 
 use std::cell::{Cell, RefCell};
-use std::collections::HashMap;
-use std::rc::Rc;
+use std::collections::{HashMap, VecDeque};
+use std::rc::{Rc, Weak};
 use std::time::{Duration, Instant};
 
 use crate::call::{Dialog, Session};
@@ -12,12 +12,16 @@ use crate::identity::Identity;
 use crate::node::Clock;
 use crate::rulebook::Flow;
 use crate::text::Text;
+use crate::timers::Owner;
 use crate::user::User;
 
 /// How many clients one affiliation remembers.
 const MAX_CLIENTS: usize = 16;
 
 pub type Time = Instant;
+
+/// Groups whose emergency, imminent peril or call has begun or ended, each listed once.
+pub(crate) type Changes = RefCell<VecDeque<Group>>;
 
 /// A handle: its clones are the same group.
 #[derive(Clone)]
@@ -35,6 +39,7 @@ struct State {
     emergency_callers: RefCell<Vec<User>>,
     peril_callers: RefCell<Vec<User>>,
     session: RefCell<Option<Session>>,
+    changes: RefCell<Weak<Changes>>,
 }
 
 impl PartialEq for Group {
@@ -85,7 +90,8 @@ impl Group {
         let known = |ids: &[Identity]| -> Vec<User> {
             ids.iter().filter_map(|id| users.get(id).cloned()).collect()
         };
-        let affiliations = known(&profile.affiliated).into_iter().map(Affiliation::new);
+        let affiliations = known(&profile.affiliated).into_iter();
+        let affiliations = affiliations.map(|user| Affiliation::new(user, profile.id.clone()));
         Self(Rc::new(State {
             members: known(&profile.members),
             affiliations: RefCell::new(affiliations.collect()),
@@ -98,6 +104,7 @@ impl Group {
             emergency_callers: RefCell::default(),
             peril_callers: RefCell::default(),
             session: RefCell::default(),
+            changes: RefCell::default(),
         }))
     }
 
@@ -164,7 +171,7 @@ impl Group {
     }
 
     pub fn set_emergency(&self, state: bool) {
-        self.0.emergency.set(state);
+        self.note_change(self.0.emergency.replace(state) != state);
     }
 
     pub fn imminent_peril(&self) -> bool {
@@ -172,7 +179,7 @@ impl Group {
     }
 
     pub fn set_imminent_peril(&self, state: bool) {
-        self.0.imminent_peril.set(state);
+        self.note_change(self.0.imminent_peril.replace(state) != state);
     }
 
     user_set! {
@@ -186,7 +193,22 @@ impl Group {
     }
 
     pub(crate) fn set_session(&self, session: Option<Session>) {
-        self.0.session.replace(session);
+        self.note_change(self.0.session.replace(session.clone()) != session);
+    }
+
+    pub(crate) fn report_changes(&self, to: &Rc<Changes>) {
+        self.0.changes.replace(Rc::downgrade(to));
+    }
+
+    fn note_change(&self, changed: bool) {
+        let changes = self.0.changes.borrow().upgrade();
+        if let Some(changes) = changes.filter(|list| changed && !list.borrow().contains(self)) {
+            changes.borrow_mut().push_back(self.clone());
+        }
+    }
+
+    pub fn allows_conference_state(&self) -> bool {
+        self.0.profile.allows_conference_state
     }
 
     pub fn participants(&self) -> Vec<Dialog> {
@@ -206,6 +228,7 @@ pub struct Affiliation(Rc<Entry>);
 
 struct Entry {
     user: User,
+    group: Identity,
     clients: RefCell<Vec<Text>>,
     expires: Cell<Option<Time>>,
 }
@@ -217,12 +240,25 @@ impl PartialEq for Affiliation {
 }
 
 impl Affiliation {
-    fn new(user: User) -> Self {
-        Self(Rc::new(Entry { user, clients: RefCell::default(), expires: Cell::new(None) }))
+    fn new(user: User, group: Identity) -> Self {
+        Self(Rc::new(Entry { user, group, clients: RefCell::default(), expires: Cell::new(None) }))
+    }
+
+    pub fn user(&self) -> User {
+        self.0.user.clone()
+    }
+
+    pub fn group_id(&self) -> Identity {
+        self.0.group.clone()
     }
 
     pub fn clients(&self) -> Vec<Text> {
         self.0.clients.borrow().clone()
+    }
+
+    pub fn named_clients(&self) -> Vec<Text> {
+        let any = || vec![Identity::from(self.user()).as_str().into()];
+        Some(self.clients()).filter(|clients| !clients.is_empty()).unwrap_or_else(any)
     }
 
     pub fn add_to_clients(&self, client: Text) {
@@ -257,6 +293,7 @@ impl Cx {
                 disabled: false,
                 allows_alerts: false,
                 allows_emergency: false,
+                allows_conference_state: false,
                 allows_imminent_peril: false,
                 max_participants: None,
                 min_participants: 0,
@@ -275,11 +312,17 @@ impl Cx {
     }
 
     pub fn insert_affiliation(&self, group: &Group, user: &User) -> Flow<Affiliation> {
-        let (entry, mut entries) =
-            (Affiliation::new(user.clone()), group.0.affiliations.borrow_mut());
-        entries.retain(|other| other.0.user != *user);
-        entries.push(entry.clone());
+        self.remove_affiliation(group, user)?;
+        let entry = Affiliation::new(user.clone(), group.id().clone());
+        group.0.affiliations.borrow_mut().push(entry.clone());
         Ok(entry)
+    }
+
+    pub fn remove_affiliation(&self, group: &Group, user: &User) -> Flow<()> {
+        for entry in group.0.affiliations.borrow_mut().extract_if(.., |e| e.0.user == *user) {
+            self.node.timers.borrow_mut().stop_all(&Owner::Membership(entry));
+        }
+        Ok(())
     }
 
     pub fn after(&self, interval: Option<Duration>) -> Option<Time> {

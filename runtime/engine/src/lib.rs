@@ -7,6 +7,7 @@ mod call;
 mod config;
 mod cx;
 mod engine;
+mod events;
 mod exchange;
 mod fallback;
 mod feed;
@@ -49,6 +50,8 @@ pub mod words {
 
     pub use crate::call::{Dialog, Session};
     pub use crate::cx::Cx;
+    pub use crate::events::{Attendee, Claim, Conference, Date, Filter, Interest};
+    pub use crate::events::{Presence, Subscription, Tuple};
     pub use crate::feed::Watch;
     pub use crate::group::{Affiliation, Group, Time};
     pub use crate::identity::Identity;

@@ -7,7 +7,7 @@ use std::rc::Rc;
 use bytes::Bytes;
 use shall_bodies::Bodies;
 pub use shall_bodies::{Location, McpttInfo as Info};
-use shall_sip::{Headers, Method, Received, ServerId};
+use shall_sip::{Headers, Method, Received, ServerId, SubscriptionId};
 
 use crate::call::Dialog;
 use crate::cx::Cx;
@@ -25,6 +25,8 @@ struct Inner {
     /// The leg that it came on, goes on, or opens.
     leg: RefCell<Option<Dialog>>,
     in_dialog: bool,
+    /// The subscription that a request of ours goes in, or has opened.
+    subscription: Cell<Option<SubscriptionId>>,
     sent: Cell<bool>,
     /// What comes back once it is sent: responses, or an ACK or PRACK.
     feed: Feed<Message>,
@@ -87,6 +89,7 @@ impl Message {
             content: RefCell::new(content),
             in_dialog: leg.is_some(),
             leg: RefCell::new(leg),
+            subscription: Cell::new(None),
             sent: Cell::new(false),
             feed: Feed::default(),
         }))
@@ -185,6 +188,14 @@ impl Message {
         self.0.leg.replace(Some(leg));
     }
 
+    pub(crate) fn subscription(&self) -> Option<SubscriptionId> {
+        self.0.subscription.get()
+    }
+
+    pub(crate) fn set_subscription(&self, id: SubscriptionId) {
+        self.0.subscription.set(Some(id));
+    }
+
     pub(crate) fn is_in_dialog(&self) -> bool {
         self.0.in_dialog
     }
@@ -236,11 +247,15 @@ impl Message {
     }
 
     pub(crate) fn has_only_foreign_bodies(&self) -> bool {
-        let Bodies { sdp, info, location, recipients, others } = &self.content().bodies;
+        let Bodies { sdp, info, location, recipients, presence, filter, conference, others } =
+            &self.content().bodies;
         sdp.is_none()
             && info.is_none()
             && location.is_none()
             && recipients.is_none()
+            && presence.is_none()
+            && filter.is_none()
+            && conference.is_none()
             && !others.is_empty()
     }
 

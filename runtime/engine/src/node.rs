@@ -53,6 +53,7 @@ pub(crate) struct Node {
     /// Our requests, until their final response, each with the step that sent it.
     pub(crate) sent: RefCell<HashMap<RequestId, (Message, &'static Step)>>,
 
+    pub(crate) events: RefCell<crate::events::Events>,
     pub(crate) radio: RefCell<crate::radio::RadioSide>,
 
     pub(crate) reports: RefCell<VecDeque<Report>>,

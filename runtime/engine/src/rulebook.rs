@@ -4,6 +4,7 @@ use std::pin::Pin;
 
 use crate::call::Dialog;
 use crate::cx::Cx;
+use crate::events::Subscription;
 use crate::message::Message;
 use crate::settings::SettingInfo;
 use crate::timers::Owner;
@@ -24,6 +25,14 @@ pub enum Event {
     Invite { request: Message },
     Message { request: Message },
     Subscribe { request: Message },
+    ReSubscribe { request: Message, subscription: Subscription },
+    Notify { request: Message, subscription: Subscription },
+    NotifyDue { subscription: Subscription },
+    RefreshDue { subscription: Subscription },
+    EndOfSubscription { subscription: Subscription },
+    Publish { request: Message },
+    ChangeOfGroup { group: crate::group::Group },
+    RadioArrival { caller: crate::user::User },
     ReInvite { request: Message, dialog: Dialog },
     Bye { request: Message, dialog: Dialog },
     LossOfDialog { dialog: Dialog },

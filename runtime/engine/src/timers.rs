@@ -8,17 +8,20 @@ use shall_sip::Deadlines;
 
 use crate::call::{Dialog, Session};
 use crate::cx::Cx;
+use crate::events::Interest;
 use crate::feed::{Feed, Watch};
-use crate::group::Group;
+use crate::group::{Affiliation, Group};
 use crate::identity::Identity;
 use crate::node::Node;
 
-/// What a timer belongs to. Those of a session or a leg stop when it ends.
+/// What a timer belongs to. Those of a session, a leg or an entry stop when it ends.
 #[derive(Clone, PartialEq)]
 pub enum Owner {
     Group(Group),
     Session(Session),
     Dialog(Dialog),
+    Membership(Affiliation),
+    Interest(Interest),
 }
 
 impl Eq for Owner {}
@@ -29,6 +32,7 @@ impl Hash for Owner {
             Self::Group(group) => group.id().hash(state),
             Self::Session(session) => session.identity().hash(state),
             Self::Dialog(dialog) => dialog.number().hash(state),
+            Self::Membership(_) | Self::Interest(_) => self.identity().hash(state),
         }
     }
 }
@@ -39,6 +43,8 @@ impl Owner {
             Self::Group(group) => group.id().clone(),
             Self::Session(session) => session.identity(),
             Self::Dialog(dialog) => dialog.user().into(),
+            Self::Membership(entry) => entry.user().into(),
+            Self::Interest(entry) => entry.user().into(),
         }
     }
 }
@@ -53,7 +59,13 @@ macro_rules! owners {
     )*};
 }
 
-owners!(Group, Session, Dialog);
+owners!(Group, Session, Dialog, Interest);
+
+impl From<&Affiliation> for Owner {
+    fn from(owner: &Affiliation) -> Self {
+        Self::Membership(owner.clone())
+    }
+}
 
 #[derive(Default)]
 pub(crate) struct Timers {

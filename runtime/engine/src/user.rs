@@ -60,6 +60,14 @@ impl User {
         self.0.rights.cancel_imminent_peril
     }
 
+    pub fn may_watch_affiliations(&self) -> bool {
+        self.0.rights.watch_affiliations
+    }
+
+    pub(crate) fn automatic_groups(&self) -> &[Identity] {
+        &self.0.automatic_groups
+    }
+
     pub fn may_start_private_emergency(&self) -> bool {
         self.0.rights.private_emergency
     }
@@ -105,6 +113,7 @@ impl Cx {
                 is_radio: false,
                 rights: Rights::default(),
                 priority: 0,
+                automatic_groups: Vec::new(),
                 organisation: Text::from_static(""),
                 private_calls: Default::default(),
             })

@@ -112,6 +112,7 @@ impl Server {
 
     /// The engine contains a panic in a handler. This contains one anywhere else in it.
     fn drive(&mut self, input: impl FnOnce(&mut Engine, Instant)) {
+        self.engine.set_date(Instant::now(), std::time::SystemTime::now());
         if catch_unwind(AssertUnwindSafe(|| input(&mut self.engine, Instant::now()))).is_err() {
             error!("the engine panicked; that input is lost");
         }

@@ -1,4 +1,4 @@
-//! SIP for a user agent: messages, transactions and dialogs, with no sockets and no clock.
+//! SIP for a user agent: messages, transactions, dialogs and subscriptions, with no sockets and no clock.
 //!
 //! An [`Endpoint`] takes bytes and the time through its `handle_*` methods, and gives bytes,
 //! events and its next deadline through its `poll_*` methods.
@@ -20,6 +20,7 @@ mod via;
 pub use address::Address;
 pub use deadlines::Deadlines;
 pub use endpoint::{ALLOW, DialogId, Endpoint, Event, Received, RequestId, ServerId, Transmit};
+pub use endpoint::{SubscriptionEvent, SubscriptionId};
 pub use framing::{Frame, Framer};
 pub use headers::Headers;
 pub use message::{Message, Request, Response};

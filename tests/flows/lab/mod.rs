@@ -7,6 +7,7 @@
 #![allow(dead_code, unused_imports, reason = "each test binary uses its own part of the harness")]
 
 mod compose;
+mod events;
 mod evidence;
 mod radio;
 mod scenes;
@@ -20,6 +21,7 @@ use std::rc::Rc;
 use std::time::{Duration, Instant};
 
 pub(crate) use compose::*;
+pub(crate) use events::*;
 pub(crate) use radio::identity;
 use rand::SeedableRng;
 use rand::rngs::StdRng;
@@ -389,8 +391,8 @@ impl Drop for Lab {
             return;
         }
         self.expect_nothing();
-        // The peer falls silent, so that timers end whatever is still going on.
-        self.advance(secs(100 * 3600));
+        // The peer falls silent, so that timers end whatever is still going on, affiliations too.
+        self.advance(secs(2 * LONGEST));
         assert_eq!(self.engine.census(), Census::default(), "something was left behind");
         let fault = self.reports.iter().find(|report| matches!(report, Report::Fault(_)));
         assert!(fault.is_none(), "a rule failed: {fault:?}");

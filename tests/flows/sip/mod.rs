@@ -3,6 +3,8 @@
 mod bad_input;
 mod dialogs;
 mod offers;
+mod publications;
 mod routing;
 mod session_timers;
+mod subscriptions;
 mod transactions;

@@ -77,14 +77,18 @@ impl Body<'_, '_> {
     }
 
     fn request(&mut self, method: &Name, dialog: Option<&ast::Expr>) -> Expr {
+        // A subscription has a dialog of its own (RFC 6665 4.5.2).
+        let is_event = matches!(method.text.as_str(), "NOTIFY" | "SUBSCRIBE");
+        let place = if is_event { "Subscription" } else { "Dialog" };
         match METHODS.iter().find(|known| known.0 == method.text).map(|known| known.1) {
             None => {
                 self.error(method.span, format!("a rule cannot make a {} request", method.text))
                     .suggest(&method.text, METHODS.map(|known| known.0));
             }
             Some(Some(true)) if dialog.is_none() => {
-                self.error(method.span, format!("{} needs a dialog", method.text))
-                    .help(format!("say `new {} in dialog`", method.text));
+                let place = place.to_lowercase();
+                self.error(method.span, format!("{} needs a {place}", method.text))
+                    .help(format!("say `new {} in {place}`", method.text));
             }
             Some(Some(false)) if dialog.is_some() => {
                 self.error(method.span, format!("{} goes outside a dialog", method.text))
@@ -92,7 +96,7 @@ impl Body<'_, '_> {
             }
             Some(_) => {}
         }
-        let dialog = dialog.map(|dialog| Box::new(self.typed(dialog, &Type::named("Dialog"))));
+        let dialog = dialog.map(|dialog| Box::new(self.typed(dialog, &Type::named(place))));
         let method = method.text.trim_start_matches("re-").into();
         ExprKind::NewRequest(method, dialog).typed(Type::named("Request"))
     }

@@ -94,7 +94,7 @@ impl<'a> Body<'_, 'a> {
     }
 
     pub(super) fn mention_meaning(&mut self, span: Span, doc: &str) {
-        if doc.contains('<') || doc.contains(" header") {
+        if doc.contains('<') || doc.contains(" header") || doc.contains(" timer ") {
             self.mention(span, Mentioned::Meaning(doc.into()));
         }
     }

@@ -176,7 +176,9 @@ impl Node {
     pub(crate) fn set_reachable(self: &Rc<Self>, radio: &Identity, reachable: bool) {
         let Some(user) = self.users.get(radio).filter(|user| user.is_radio()) else { return };
         if reachable {
-            self.radio.borrow_mut().reachable.insert(radio.clone());
+            if self.radio.borrow_mut().reachable.insert(radio.clone()) {
+                self.raise(Event::RadioArrival { caller: user.clone() });
+            }
             return;
         }
         self.radio.borrow_mut().reachable.remove(radio);

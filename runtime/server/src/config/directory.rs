@@ -19,6 +19,14 @@ pub(super) fn check(
     distinct(ids, "is configured twice", mistakes);
     group_calls::check(&groups, mistakes);
     let known: HashSet<_> = users.iter().map(|user| &user.id.get_ref().0).collect();
+    for user in users.iter().filter(|user| !user.auto_affiliate.is_empty()) {
+        let is_member = |group: &&Group| {
+            group.members.iter().any(|member| member.get_ref().0 == user.id.get_ref().0)
+        };
+        let own = groups.iter().filter(is_member).filter(|_| user.radio);
+        let own = own.map(|group| &group.id.get_ref().0).collect();
+        within(&user.auto_affiliate, &own, "does not have this user as a radio member", mistakes);
+    }
     for group in &groups {
         let members = distinct(&group.members, "is listed twice", mistakes);
         distinct(&group.affiliated, "is listed twice", mistakes);
@@ -70,6 +78,7 @@ fn user_profile(user: User) -> UserProfile {
             cancel_emergency: may(Right::CancelEmergency),
             imminent_peril: may(Right::ImminentPeril),
             cancel_imminent_peril: may(Right::CancelImminentPeril),
+            watch_affiliations: may(Right::WatchAffiliations),
             private_emergency: may(Right::PrivateEmergency),
             cancel_private_emergency: may(Right::CancelPrivateEmergency),
             force_answer: may(Right::ForceAnswer),
@@ -80,6 +89,7 @@ fn user_profile(user: User) -> UserProfile {
             answers_manually: user.answer_manually,
             maximum_duration: user.private_call_duration.map(|interval| interval.0),
         },
+        automatic_groups: user.auto_affiliate.into_iter().map(|id| id.into_inner().0).collect(),
         priority: user.priority.unwrap_or(DEFAULT_PRIORITY),
         organisation: organisation.unwrap_or(id.host()).into(),
         id,
@@ -97,6 +107,7 @@ fn group_profile(group: Group) -> GroupProfile {
         disabled: group.disabled,
         allows_alerts: group.allow_alerts,
         allows_emergency: group.allow_emergency,
+        allows_conference_state: group.allow_conference_state,
         allows_imminent_peril: group.allow_imminent_peril,
         max_participants: group.max_participants.map(Into::into),
         min_participants: group.min_participants.map_or(0, Spanned::into_inner),

@@ -99,6 +99,8 @@ pub(super) struct User {
     pub(super) may: Vec<Right>,
     pub(super) priority: Option<u8>,
     pub(super) organisation: Option<String>,
+    #[serde(default)]
+    pub(super) auto_affiliate: Vec<Spanned<Id>>,
     #[serde(default = "yes")]
     pub(super) make_private_calls: bool,
     #[serde(default = "yes")]
@@ -124,6 +126,8 @@ pub(super) struct Group {
     pub(super) allow_alerts: bool,
     #[serde(default = "yes")]
     pub(super) allow_emergency: bool,
+    #[serde(default = "yes")]
+    pub(super) allow_conference_state: bool,
     #[serde(default = "yes")]
     pub(super) allow_imminent_peril: bool,
     pub(super) max_participants: Option<NonZeroU32>,
@@ -185,6 +189,7 @@ pub(super) enum Right {
     CancelEmergency,
     ImminentPeril,
     CancelImminentPeril,
+    WatchAffiliations,
     PrivateEmergency,
     CancelPrivateEmergency,
     ForceAnswer,

@@ -22,7 +22,7 @@ pub(super) enum Role {
 /// What addresses a request to the other end.
 #[derive(Clone)]
 pub(super) struct Path {
-    call_id: String,
+    pub(super) call_id: String,
     /// The values of From and To.
     local: String,
     remote: String,
@@ -45,7 +45,7 @@ impl Path {
     }
 
     /// RFC 3261 12.1.1
-    fn incoming(headers: &Headers, tag: Token) -> Self {
+    pub(super) fn incoming(headers: &Headers, tag: Token) -> Self {
         let path = Self {
             call_id: headers.call_id().to_owned(),
             local: format!("{};tag={tag}", headers.get("To").unwrap_or_default()),
@@ -71,6 +71,17 @@ impl Path {
             remote_tag: Some(headers.tag("To").unwrap_or_default().to_owned()),
             target: request.uri.to_string(),
             routes,
+        };
+        path.retargeted(headers)
+    }
+
+    /// The dialog that the first NOTIFY for our SUBSCRIBE makes (RFC 6665 4.4.1).
+    pub(super) fn notified(&self, headers: &Headers) -> Self {
+        let path = Self {
+            remote: headers.get("From").unwrap_or_default().to_owned(),
+            remote_tag: Some(headers.tag("From").unwrap_or_default().to_owned()),
+            routes: headers.items("Record-Route").map(str::to_owned).collect(),
+            ..self.clone()
         };
         path.retargeted(headers)
     }

@@ -48,10 +48,16 @@ impl Endpoint {
     fn admit(&mut self, id: ServerId, received: &Received) -> Result<Option<DialogId>, Refusal> {
         let request = &received.request;
         let method = check_alone(request)?;
+        let has_tag = request.headers.tag("To").is_some();
+        if method == Method::Notify || method == Method::Subscribe && has_tag {
+            return self.admit_to_subscription(id, received).map(|()| None);
+        }
         let Some(tag) = request.headers.tag("To") else {
             return match method {
                 Method::Bye | Method::Info | Method::PRack | Method::Update => Err(no_dialog()),
-                Method::Invite if request.headers.address("Contact").is_none() => {
+                Method::Invite | Method::Subscribe
+                    if request.headers.address("Contact").is_none() =>
+                {
                     Err((Response::new(400), "missing or malformed Contact header"))
                 }
                 _ => Ok(None),

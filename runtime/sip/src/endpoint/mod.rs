@@ -1,12 +1,16 @@
-//! A user agent's transactions and dialogs, as one state machine.
+//! A user agent's transactions, dialogs and subscriptions, as one state machine.
 
 mod client;
 mod dialog;
 mod inbound;
+mod notifier;
 mod outbound;
+mod publisher;
 mod reliable;
 mod server;
 mod session_timer;
+mod subscriber;
+mod subscription;
 
 use std::borrow::Cow;
 use std::collections::{HashMap, HashSet, VecDeque};
@@ -20,7 +24,10 @@ use slotmap::SlotMap;
 
 use self::client::Client;
 use self::dialog::Dialog;
+use self::publisher::Publication;
 use self::server::Server;
+pub use self::subscription::SubscriptionEvent;
+use self::subscription::{Alarm, Subscription};
 use crate::deadlines::Deadlines;
 use crate::message::{Message, Request, Response};
 use crate::routing::{Flow, Routing, Transport};
@@ -36,13 +43,15 @@ const TIMEOUT: Duration = Duration::from_secs(32);
 
 /// The value of our Allow header.
 pub const ALLOW: &str =
-    "INVITE, ACK, CANCEL, BYE, PRACK, UPDATE, INFO, MESSAGE, OPTIONS, SUBSCRIBE";
+    "INVITE, ACK, CANCEL, BYE, PRACK, UPDATE, INFO, MESSAGE, OPTIONS, SUBSCRIBE, NOTIFY, PUBLISH";
 
 slotmap::new_key_type! {
     /// A request that we received, for as long as its transaction lives.
     pub struct ServerId;
     /// An INVITE dialog, early or confirmed.
     pub struct DialogId;
+    /// A subscription and its dialog, whether we are its notifier or its subscriber.
+    pub struct SubscriptionId;
     struct ClientId;
 }
 
@@ -78,6 +87,8 @@ pub enum Event {
     Response { id: RequestId, response: Response },
     /// Comes once for each dialog. Nothing more can be sent in it.
     DialogEnded { dialog: DialogId, cause: &'static str },
+    /// A request in a subscription comes as a `Request`: see [`Endpoint::subscription_of`].
+    Subscription { id: SubscriptionId, event: SubscriptionEvent },
     /// A message that could be neither used nor answered.
     Dropped { flow: Flow, cause: Cow<'static, str> },
 }
@@ -91,6 +102,7 @@ enum Timer {
     /// A request that met glare may be tried again.
     Retry(DialogId),
     Session(DialogId),
+    Subscription(SubscriptionId, Alarm),
 }
 
 pub struct Endpoint {
@@ -106,6 +118,11 @@ pub struct Endpoint {
     clients_by_key: HashMap<(u64, bool), ClientId>,
     dialogs: SlotMap<DialogId, Dialog>,
     dialogs_by_tag: HashMap<Token, DialogId>,
+    subscriptions: SlotMap<SubscriptionId, Subscription>,
+    subscriptions_by_tag: HashMap<Token, SubscriptionId>,
+    publications: HashMap<Rc<str>, Publication>,
+    /// The key of each PUBLISH that has no final response yet.
+    publishing: HashMap<ClientId, Rc<str>>,
     connections: HashSet<Flow>,
     deadlines: Deadlines<Timer>,
     requests_sent: u64,
@@ -146,6 +163,10 @@ impl Endpoint {
             clients_by_key: HashMap::new(),
             dialogs: SlotMap::default(),
             dialogs_by_tag: HashMap::new(),
+            subscriptions: SlotMap::default(),
+            subscriptions_by_tag: HashMap::new(),
+            publications: HashMap::new(),
+            publishing: HashMap::new(),
             connections: HashSet::new(),
             deadlines: Deadlines::default(),
             requests_sent: 0,
@@ -194,6 +215,7 @@ impl Endpoint {
                 Timer::ClientEnd(id) => self.expire_client(id),
                 Timer::Retry(id) => self.send_waiting(id),
                 Timer::Session(id) => self.expire_session_timer(id),
+                Timer::Subscription(id, alarm) => self.ring_alarm(id, alarm),
             }
         }
     }
@@ -265,6 +287,10 @@ impl Endpoint {
 
     fn token(&mut self) -> Token {
         Token(self.random.random())
+    }
+
+    fn new_call_id(&mut self) -> String {
+        format!("{}{}", self.token(), self.token())
     }
 
     fn set_timer(&mut self, timer: Timer, after: Duration) {

@@ -23,7 +23,7 @@ pub(super) struct Outgoing {
     pub(super) request: Request,
     /// `None` for the endpoint's own requests, whose responses nobody hears of.
     pub(super) id: Option<RequestId>,
-    retries: u8,
+    pub(super) retries: u8,
     not_before: Option<Instant>,
 }
 
@@ -44,7 +44,7 @@ impl Endpoint {
     pub fn send(&mut self, request: Request, from: &str) -> (RequestId, Option<DialogId>) {
         let (id, outgoing) = self.number(request);
         let (flow, tag) = (self.flow_to(&outgoing.request.uri), self.token());
-        let call_id = format!("{}{}", self.token(), self.token());
+        let call_id = self.new_call_id();
         let path = Path::outgoing(call_id, from, tag, &outgoing.request.uri);
         if !outgoing.request.is(Method::Invite) {
             let request = path.address(&outgoing.request, 1);
@@ -77,7 +77,7 @@ impl Endpoint {
         }
     }
 
-    fn number(&mut self, request: Request) -> (RequestId, Outgoing) {
+    pub(super) fn number(&mut self, request: Request) -> (RequestId, Outgoing) {
         self.requests_sent += 1;
         let id = RequestId(self.requests_sent);
         (id, Outgoing { id: Some(id), ..Outgoing::own(request) })
@@ -236,6 +236,13 @@ impl Endpoint {
 
     pub(super) fn receive_final(&mut self, id: ClientId, response: Response) {
         let client = &self.clients[id];
+        match client.request.method().filter(|_| client.dialog.is_none()) {
+            Some(Method::Subscribe | Method::Notify) => {
+                return self.finish_in_subscription(id, response);
+            }
+            Some(Method::Publish) => return self.finish_publish(id, response),
+            _ => {}
+        }
         let (outgoing, dialog_id) = (client.outgoing.clone(), client.dialog.unwrap_or_default());
         let is_invite = outgoing.request.is(Method::Invite);
         let refreshes = is_invite || outgoing.request.is(Method::Update);

@@ -7,6 +7,7 @@ use std::time::Duration;
 use bytes::Bytes;
 use rsip::Method;
 
+use super::SubscriptionId;
 use super::reliable::Reliable;
 use super::{DialogId, Endpoint, Event, Received, ServerId, T1, T2, T4, TIMEOUT, Timer, Token};
 use crate::headers::Headers;
@@ -41,6 +42,7 @@ pub(super) struct Server {
     last_response: Option<Bytes>,
     interval: Duration,
     pub(super) dialog: Option<DialogId>,
+    pub(super) subscription: Option<SubscriptionId>,
     pub(super) reliable: Reliable,
 }
 
@@ -77,7 +79,9 @@ pub(super) fn addressed(mut response: Response, received: &Received, tag: Token)
     for hop in asked.items("Via").skip(1) {
         headers.push("Via", hop);
     }
-    if received.request.is(Method::Invite) && (101..300).contains(&response.status) {
+    let method = received.request.method();
+    let makes_dialog = matches!(method, Some(Method::Invite | Method::Subscribe | Method::Notify));
+    if makes_dialog && (101..300).contains(&response.status) {
         headers.copy(asked, "Record-Route");
     }
     headers.copy(asked, "From");
@@ -111,6 +115,13 @@ impl Endpoint {
         }
         if let Some(dialog) = self.servers[id].dialog {
             self.complete_response(dialog, &received.request, &mut response);
+        }
+        match received.request.method() {
+            Some(Method::Subscribe) if response.is_success() => {
+                self.grant(id, &received, &mut response);
+            }
+            Some(Method::Notify) if response.is_final() => self.after_notify(id, status),
+            _ => {}
         }
         let server = &mut self.servers[id];
         server.last_response = Some(addressed(response, &received, server.tag).to_bytes());
@@ -169,6 +180,7 @@ impl Endpoint {
             last_response: None,
             interval: T1,
             dialog: None,
+            subscription: None,
             reliable: Reliable::default(),
         };
         let key = server.key.clone();

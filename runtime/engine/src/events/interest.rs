@@ -1,0 +1,132 @@
+//! The participating role's record of the groups that each of its users is interested in.
+
+use std::cell::{Cell, RefCell};
+use std::collections::HashMap;
+use std::rc::Rc;
+
+use crate::cx::Cx;
+use crate::group::{Group, Time};
+use crate::identity::Identity;
+use crate::node::Node;
+use crate::rulebook::Flow;
+use crate::text::Text;
+use crate::timers::Owner;
+use crate::user::User;
+
+/// A handle on one user's entry for one group (TS 24.379 9.2.2.2.2).
+#[derive(Clone)]
+pub struct Interest(Rc<Entry>);
+
+struct Entry {
+    user: User,
+    group: Group,
+    status: RefCell<Text>,
+    expires: Cell<Option<Time>>,
+    p_id: RefCell<Option<Text>>,
+    next_publishing: Cell<Option<Time>>,
+}
+
+pub(super) type Interests = HashMap<Identity, Vec<Interest>>;
+
+impl PartialEq for Interest {
+    fn eq(&self, other: &Self) -> bool {
+        Rc::ptr_eq(&self.0, &other.0)
+    }
+}
+
+impl Interest {
+    pub fn user(&self) -> User {
+        self.0.user.clone()
+    }
+
+    pub fn group(&self) -> Group {
+        self.0.group.clone()
+    }
+
+    pub fn status(&self) -> Text {
+        self.0.status.borrow().clone()
+    }
+
+    pub fn set_status(&self, status: Text) {
+        self.0.status.replace(status);
+    }
+
+    pub fn expires(&self) -> Option<Time> {
+        self.0.expires.get()
+    }
+
+    pub fn set_expires(&self, time: Option<Time>) {
+        self.0.expires.set(time);
+    }
+
+    pub fn p_id(&self) -> Option<Text> {
+        self.0.p_id.borrow().clone()
+    }
+
+    pub fn set_p_id(&self, id: Option<Text>) {
+        self.0.p_id.replace(id);
+    }
+
+    pub fn next_publishing(&self) -> Option<Time> {
+        self.0.next_publishing.get()
+    }
+
+    pub fn set_next_publishing(&self, time: Option<Time>) {
+        self.0.next_publishing.set(time);
+    }
+}
+
+impl Node {
+    /// Gives an entry to each radio that the configuration has affiliated from the start.
+    pub(crate) fn seed_interests(&self) {
+        let mut groups: Vec<_> = self.groups.values().collect();
+        groups.sort_by_key(|group| group.id().as_str());
+        for group in groups {
+            for radio in group.affiliated_radios() {
+                self.add_interest(&radio, group, Text::from_static("affiliated"));
+            }
+        }
+    }
+
+    fn add_interest(&self, user: &User, group: &Group, status: Text) -> Interest {
+        let entry = Interest(Rc::new(Entry {
+            user: user.clone(),
+            group: group.clone(),
+            status: RefCell::new(status),
+            expires: Cell::new(None),
+            p_id: RefCell::default(),
+            next_publishing: Cell::new(None),
+        }));
+        let interests = &mut self.events.borrow_mut().interests;
+        interests.entry(user.clone().into()).or_default().push(entry.clone());
+        entry
+    }
+}
+
+impl Cx {
+    pub fn interests_of(&self, user: &User) -> Vec<Interest> {
+        self.node.events.borrow().interests.get(&user.clone().into()).cloned().unwrap_or_default()
+    }
+
+    pub fn interest_in(&self, user: &User, group: &Group) -> Option<Interest> {
+        self.interests_of(user).into_iter().find(|entry| entry.0.group == *group)
+    }
+
+    pub fn insert_interest(&self, user: &User, group: &Group) -> Flow<Interest> {
+        self.interest_in(user, group).iter().try_for_each(|old| self.remove_interest(old))?;
+        Ok(self.node.add_interest(user, group, Text::from_static("deaffiliated")))
+    }
+
+    pub fn remove_interest(&self, entry: &Interest) -> Flow<()> {
+        let interests = &mut self.node.events.borrow_mut().interests;
+        if let Some(entries) = interests.get_mut(&entry.user().into()) {
+            entries.retain(|other| other != entry);
+        }
+        self.node.timers.borrow_mut().stop_all(&Owner::Interest(entry.clone()));
+        Ok(())
+    }
+
+    pub fn automatic_groups(&self, user: &User) -> Vec<Group> {
+        user.automatic_groups().iter().map(|id| self.group_named(id)).collect()
+    }
+}
