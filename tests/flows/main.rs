@@ -5,6 +5,7 @@ mod alerts;
 mod chat;
 mod conference;
 mod lab;
+mod prearranged;
 mod radio_side;
 mod request_kinds;
 mod schemas;

@@ -25,7 +25,7 @@ fn either_indication_makes_a_message_an_emergency_notification() {
 #[test]
 fn an_invite_from_a_focus_starts_no_chat_call() {
     let focus = chat("unit1", "ops").header("Contact", FOCUS);
-    Lab::new().ask(focus, 403);
+    Lab::new().ask(focus, 403).warns("100 function not allowed due to local policy");
 }
 
 #[test]
@@ -44,7 +44,6 @@ fn an_encrypted_body_gets_403_with_warning_140() {
 #[test]
 fn a_kind_that_has_no_procedure_gets_501() {
     let mut lab = Lab::new();
-    let session = lab.call(chat("unit1", "ops")).1.contact();
     let remote = |kind: &str| {
         let value = format!("remotely-initiated-group-call-{kind}");
         message("unit1", "ops").element(&format!("{kind}-type"), &value)
@@ -52,8 +51,6 @@ fn a_kind_that_has_no_procedure_gets_501() {
     for request in [
         chat("unit2", "ops").uri(&id("participating")),
         chat("unit2", "ops").uri(&id("private")),
-        chat("unit2", "ops").uri(&session),
-        chat("unit2", "fire").element("session-type", "prearranged"),
         remote("request"),
         remote("response"),
         remote("request").uri(&id("participating")),

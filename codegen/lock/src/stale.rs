@@ -125,10 +125,14 @@ pub(crate) fn check(
     check_warnings(program, library, diagnostics);
 }
 
-/// The tables and the procedures do not always agree on a hyphen or a capital.
+/// The tables and the procedures do not always agree on a hyphen or a capital. A table's text may
+/// end in a `<placeholder>`, which any words fill.
 pub(crate) fn is_same_warning(first: &str, second: &str) -> bool {
     let letters = |text: &str| text.to_lowercase().replace(|c: char| !c.is_alphanumeric(), "");
-    letters(first) == letters(second)
+    match second.split_once('<') {
+        Some((fixed, _)) => letters(first).starts_with(&letters(fixed)),
+        None => letters(first) == letters(second),
+    }
 }
 
 fn check_warnings(program: &Program, library: &Library, diagnostics: &mut Diagnostics) {

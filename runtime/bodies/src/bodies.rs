@@ -3,9 +3,12 @@
 use bytes::Bytes;
 
 use crate::multipart::{self, Part};
-use crate::{BodyError, Conference, Filter, Location, McpttInfo, Presence, ResourceLists, Sdp};
+use crate::{
+    BodyError, Conference, Filter, FloorRequest, Location, McpttInfo, Presence, ResourceLists, Sdp,
+};
 
 const SDP: &str = "application/sdp";
+const FLOOR_REQUEST: &str = "application/vnd.3gpp.mcptt-floor-request+xml";
 const INFO: &str = "application/vnd.3gpp.mcptt-info+xml";
 const LOCATION: &str = "application/vnd.3gpp.mcptt-location-info+xml";
 const RESOURCE_LISTS: &str = "application/resource-lists+xml";
@@ -23,6 +26,8 @@ pub const ACCEPT: &str = "application/sdp, multipart/mixed, application/vnd.3gpp
 pub struct Bodies {
     pub sdp: Option<Sdp>,
     pub info: Option<McpttInfo>,
+    /// One for each current speaker.
+    pub floor_requests: Vec<FloorRequest>,
     pub location: Option<Location>,
     pub recipients: Option<ResourceLists>,
     pub presence: Option<Presence>,
@@ -44,6 +49,8 @@ impl Bodies {
                 bodies.sdp = Some(Sdp::parse(content)?);
             } else if part.is(INFO) && bodies.info.is_none() {
                 bodies.info = Some(McpttInfo::parse(content)?);
+            } else if part.is(FLOOR_REQUEST) {
+                bodies.floor_requests.push(FloorRequest::parse(content)?);
             } else if part.is(LOCATION) && bodies.location.is_none() {
                 bodies.location = Some(Location::parse(content)?);
             } else if part.is(RESOURCE_LISTS) && bodies.recipients.is_none() {
@@ -66,6 +73,11 @@ impl Bodies {
         let mut parts = Vec::new();
         parts.extend(self.sdp.as_ref().map(|sdp| Part::new(SDP, sdp.write())));
         parts.extend(self.info.as_ref().map(|info| Part::new(INFO, info.write())));
+        parts.extend(self.floor_requests.iter().map(|request| Part {
+            // RFC 6086 4.3.1
+            disposition: Some("Info-Package".into()),
+            ..Part::new(FLOOR_REQUEST, request.write())
+        }));
         parts.extend(self.location.as_ref().map(|location| Part::new(LOCATION, location.write())));
         parts.extend(self.recipients.as_ref().map(|list| Part {
             // RFC 5366 4

@@ -14,6 +14,7 @@ use crate::media::{self, Sdp};
 use crate::message::{Kind, Message};
 use crate::node::Node;
 use crate::rulebook::Flow;
+use crate::setup::{LegNotes, SessionNotes};
 use crate::timers::Owner;
 use crate::user::User;
 
@@ -27,6 +28,7 @@ struct SessionState {
     /// It holds one radio's call, in the participating role, and is no call of the group's.
     of_radio: bool,
     dialogs: RefCell<Vec<Dialog>>,
+    notes: SessionNotes,
 }
 
 /// A handle on one leg of a session.
@@ -40,6 +42,7 @@ struct Leg {
     binding: Cell<Option<(DialogId, Path)>>,
     attached: Cell<bool>,
     joined: Cell<bool>,
+    notes: LegNotes,
     established: Cell<bool>,
     /// Our requests in it that have no final response yet.
     requests: RefCell<Vec<(RequestId, Message)>>,
@@ -62,7 +65,13 @@ impl PartialEq for Dialog {
 
 impl Session {
     pub(crate) fn of_radio(identity: Identity, group: Group) -> Self {
-        Self(Rc::new(SessionState { identity, group, of_radio: true, dialogs: RefCell::default() }))
+        Self(Rc::new(SessionState {
+            identity,
+            group,
+            of_radio: true,
+            dialogs: RefCell::default(),
+            notes: SessionNotes::default(),
+        }))
     }
 
     pub fn identity(&self) -> Identity {
@@ -71,6 +80,14 @@ impl Session {
 
     pub fn dialogs(&self) -> Vec<Dialog> {
         self.0.dialogs.borrow().clone()
+    }
+
+    pub fn group(&self) -> Group {
+        self.0.group.clone()
+    }
+
+    pub(crate) fn notes(&self) -> &SessionNotes {
+        &self.0.notes
     }
 
     fn is_open(&self) -> bool {
@@ -89,6 +106,10 @@ impl Dialog {
 
     pub fn session(&self) -> Session {
         self.0.session.clone()
+    }
+
+    pub(crate) fn notes(&self) -> &LegNotes {
+        &self.0.notes
     }
 
     pub fn joined(&self) -> bool {
@@ -192,6 +213,7 @@ impl Cx {
             group: group.clone(),
             of_radio: false,
             dialogs: RefCell::default(),
+            notes: SessionNotes::default(),
         };
         let session = Session(Rc::new(state));
         group.set_session(Some(session.clone()));
@@ -206,6 +228,7 @@ impl Cx {
                 self.node.endpoint.borrow_mut().end_dialog(id, "the session was closed");
             }
         }
+        session.0.notes.forget_messages();
         if session.is_open() {
             session.0.group.set_session(None);
         }
@@ -239,6 +262,7 @@ impl Cx {
             binding: Cell::new(None),
             attached: Cell::new(true),
             joined: Cell::new(false),
+            notes: LegNotes::default(),
             established: Cell::new(false),
             written: RefCell::new(bodies::Sdp { origin, streams: Vec::new() }),
             agreed: RefCell::default(),

@@ -76,6 +76,20 @@ pub struct Rights {
     pub force_answer: bool,
 }
 
+impl Rights {
+    pub(crate) fn in_groups() -> Self {
+        Self {
+            alert: true,
+            cancel_alert: true,
+            emergency: true,
+            cancel_emergency: true,
+            imminent_peril: true,
+            cancel_imminent_peril: true,
+            ..Self::default()
+        }
+    }
+}
+
 #[derive(Debug, Clone)]
 pub struct GroupProfile {
     pub id: Identity,

@@ -98,7 +98,7 @@ impl Cx {
     }
 
     pub fn responses_to(&self, request: &Message, status: RangeInclusive<u16>) -> Watch<Message> {
-        self.watch(request, move |response| status.contains(&response.status()))
+        self.watch(request, move |response| status.contains(&response.code()))
     }
 
     pub fn ack_to(&self, response: &Message) -> Watch<Message> {

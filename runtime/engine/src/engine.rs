@@ -15,7 +15,6 @@ use shall_sip::{
 };
 
 use crate::config::Config;
-use crate::group::Group;
 use crate::message::Message;
 use crate::node::Node;
 use crate::report::{Decision, Report, Visit};
@@ -55,8 +54,7 @@ impl Engine {
         let (pool, clock) = (LocalPool::new(), Rc::new(Cell::new(now)));
         let users: HashMap<_, _> =
             config.users.into_iter().map(|user| (user.id.clone(), User::new(user))).collect();
-        let groups = config.groups.into_iter();
-        let groups = groups.map(|g| (g.id.clone(), Group::new(g, &users, clock.clone()))).collect();
+        let groups = crate::regrouping::link(config.groups, &users, &clock);
         let agent = config.identities.controlling.host().to_owned();
         let mut endpoint = Endpoint::new(routing, agent, now, StdRng::from_rng(&mut random));
         let own = &config.identities;
@@ -289,8 +287,10 @@ impl Node {
             (Some(Method::Invite), Some(dialog)) => {
                 Some(Event::ReInvite { request: asked, dialog })
             }
+            (Some(Method::Info), Some(dialog)) => Some(Event::Info { request: asked, dialog }),
             (Some(Method::Message), _) => Some(Event::Message { request: asked }),
             _ if dialog.is_some() => None,
+            (Some(Method::Options), _) => Some(Event::Options { request: asked }),
             (Some(Method::Invite), _) => Some(Event::Invite { request: asked }),
             (Some(Method::Subscribe), _) => Some(Event::Subscribe { request: asked }),
             (Some(Method::Publish), _) => Some(Event::Publish { request: asked }),

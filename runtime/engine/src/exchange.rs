@@ -74,10 +74,11 @@ impl Node {
             return draft.feed().close();
         };
         let (headers, body) = self.render(draft, incoming.received.flow);
-        let mut response = sip::Response { headers, body, ..sip::Response::new(draft.status()) };
+        let mut response = sip::Response { headers, body, ..sip::Response::new(draft.code()) };
         if incoming.received.request.is(Method::Publish) && response.is_success() {
             self.accept_publish(request, &mut response);
         }
+        incoming.progressed.update(|before| before || !response.is_final());
         let is_invite = incoming.received.request.is(Method::Invite);
         if let Some(leg) = request.leg().filter(|_| response.status < 300) {
             self.agree(&leg, draft.content().bodies.sdp.clone());

@@ -43,6 +43,17 @@ impl<T> Feed<T> {
         state.watchers.drain(..).for_each(Waker::wake);
     }
 
+    pub(crate) fn is_closed(&self) -> bool {
+        self.0.borrow().closed
+    }
+
+    pub(crate) fn items(&self) -> Vec<T>
+    where
+        T: Clone,
+    {
+        self.0.borrow().items.clone()
+    }
+
     pub(crate) fn len(&self) -> usize {
         self.0.borrow().items.len()
     }

@@ -1,6 +1,6 @@
 //! Groups: their members, affiliations and emergency states.
 
-use std::cell::{Cell, RefCell};
+use std::cell::{Cell, OnceCell, RefCell};
 use std::collections::{HashMap, VecDeque};
 use std::rc::{Rc, Weak};
 use std::time::{Duration, Instant};
@@ -31,6 +31,8 @@ struct State {
     profile: GroupProfile,
     exists: bool,
     members: Vec<User>,
+    /// The constituents of a temporary group that take part in its calls, and are homed here.
+    parts: OnceCell<Vec<Group>>,
     clock: Clock,
     affiliations: RefCell<Vec<Affiliation>>,
     emergency: Cell<bool>,
@@ -97,6 +99,7 @@ impl Group {
             affiliations: RefCell::new(affiliations.collect()),
             profile,
             exists,
+            parts: OnceCell::new(),
             clock,
             emergency: Cell::new(false),
             imminent_peril: Cell::new(false),
@@ -110,6 +113,18 @@ impl Group {
 
     pub(crate) fn id(&self) -> &Identity {
         &self.0.profile.id
+    }
+
+    pub(crate) fn profile(&self) -> &GroupProfile {
+        &self.0.profile
+    }
+
+    pub(crate) fn adopt(&self, parts: Vec<Self>) {
+        self.0.parts.get_or_init(|| parts);
+    }
+
+    pub(crate) fn parts(&self) -> &[Self] {
+        self.0.parts.get().map_or(&[], Vec::as_slice)
     }
 
     pub fn exists(&self) -> bool {
@@ -159,7 +174,9 @@ impl Group {
     pub fn affiliated(&self) -> Vec<User> {
         let (now, entries) = (self.0.clock.get(), self.0.affiliations.borrow());
         let current = entries.iter().filter(|entry| entry.expires().is_none_or(|end| end > now));
-        current.map(|entry| entry.0.user.clone()).collect()
+        let mut users = current.map(|entry| entry.0.user.clone()).collect();
+        crate::regrouping::add_new(&mut users, self.parts().iter().flat_map(Self::affiliated));
+        users
     }
 
     pub fn affiliated_radios(&self) -> Vec<User> {

@@ -57,6 +57,10 @@ impl Sdp {
         self.0.borrow().floor().is_some()
     }
 
+    pub fn implicit_request(&self) -> bool {
+        self.0.borrow().floor().is_some_and(|floor| floor.implicit_request)
+    }
+
     pub fn speech_address(&self) -> Option<MediaAddress> {
         self.0.borrow().speech().map(|speech| speech.address)
     }

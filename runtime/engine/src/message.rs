@@ -55,6 +55,7 @@ pub(crate) struct Incoming {
     /// Set if it is a gateway's order. It then has no transaction.
     pub(crate) order: Option<crate::OrderId>,
     fate: Cell<Fate>,
+    pub(crate) progressed: Cell<bool>,
     /// The feeds of our reliable provisional responses, oldest first.
     pub(crate) awaiting_prack: RefCell<VecDeque<Feed<Message>>>,
 }
@@ -143,7 +144,14 @@ impl Message {
         let (uri, headers) = (&received.request.uri, received.request.headers.clone());
         let content = Content { uri: Some(uri.as_str().into()), headers, contact: None, bodies };
         let fate = Cell::new(Fate::Pending);
-        let incoming = Incoming { id, received, order, fate, awaiting_prack: RefCell::default() };
+        let incoming = Incoming {
+            id,
+            received,
+            order,
+            fate,
+            progressed: Cell::new(false),
+            awaiting_prack: RefCell::default(),
+        };
         Self::new(Kind::Incoming(incoming), content, leg)
     }
 
@@ -170,14 +178,18 @@ impl Message {
     }
 
     /// Zero for a request.
-    pub(crate) fn status(&self) -> u16 {
+    pub fn status(&self) -> u32 {
+        self.code().into()
+    }
+
+    pub(crate) fn code(&self) -> u16 {
         match self.kind() {
             Kind::Reaction(status) | Kind::Response { status, .. } => *status,
             Kind::Incoming(_) | Kind::Request(_) | Kind::News { .. } => 0,
         }
     }
 
-    pub(crate) fn leg(&self) -> Option<Dialog> {
+    pub fn leg(&self) -> Option<Dialog> {
         match self.kind() {
             Kind::Response { to, .. } => to.leg(),
             _ => self.0.leg.borrow().clone(),
@@ -247,10 +259,20 @@ impl Message {
     }
 
     pub(crate) fn has_only_foreign_bodies(&self) -> bool {
-        let Bodies { sdp, info, location, recipients, presence, filter, conference, others } =
-            &self.content().bodies;
+        let Bodies {
+            sdp,
+            info,
+            floor_requests,
+            location,
+            recipients,
+            presence,
+            filter,
+            conference,
+            others,
+        } = &self.content().bodies;
         sdp.is_none()
             && info.is_none()
+            && floor_requests.is_empty()
             && location.is_none()
             && recipients.is_none()
             && presence.is_none()

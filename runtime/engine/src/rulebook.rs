@@ -35,6 +35,8 @@ pub enum Event {
     RadioArrival { caller: crate::user::User },
     ReInvite { request: Message, dialog: Dialog },
     Bye { request: Message, dialog: Dialog },
+    Info { request: Message, dialog: Dialog },
+    Options { request: Message },
     LossOfDialog { dialog: Dialog },
     RadioAffiliation { request: Message, caller: User, group: Group },
     RadioDeaffiliation { request: Message, caller: User, group: Group },

@@ -8,8 +8,9 @@ use crate::identity::Identity;
 use crate::radio::states::RadioState;
 use crate::text::Text;
 
+/// The flag is set if another function of a temporary group has vouched for the user.
 #[derive(Debug, Clone)]
-pub struct User(Rc<UserProfile>, Rc<RadioState>);
+pub struct User(Rc<UserProfile>, Rc<RadioState>, bool);
 
 impl PartialEq for User {
     fn eq(&self, other: &Self) -> bool {
@@ -25,7 +26,7 @@ impl From<User> for Identity {
 
 impl User {
     pub(crate) fn new(profile: UserProfile) -> Self {
-        Self(Rc::new(profile), Rc::default())
+        Self(Rc::new(profile), Rc::default(), false)
     }
 
     pub(crate) fn radio_state(&self) -> &RadioState {
@@ -34,6 +35,10 @@ impl User {
 
     pub fn is_radio(&self) -> bool {
         self.0.is_radio
+    }
+
+    pub fn is_vouched_for(&self) -> bool {
+        self.2
     }
 
     pub fn may_alert(&self) -> bool {
@@ -106,6 +111,17 @@ impl User {
 }
 
 impl Cx {
+    /// With no profile, we leave the user's rights to the function that has let the user in.
+    pub fn vouched_for(&self, id: &Identity) -> User {
+        let User(mut profile, state, _) = self.user_named(id);
+        if !self.node.users.contains_key(id) {
+            let stranger = Rc::make_mut(&mut profile);
+            (stranger.rights, stranger.priority) = (Rights::in_groups(), u8::MAX);
+            stranger.organisation = id.host().into();
+        }
+        User(profile, state, true)
+    }
+
     pub fn user_named(&self, id: &Identity) -> User {
         self.node.users.get(id).cloned().unwrap_or_else(|| {
             User::new(UserProfile {

@@ -280,8 +280,16 @@ impl Wire for Priority {
 }
 
 /// A code and its text: "120 user is not affiliated to this group".
-#[derive(Debug, Clone, PartialEq, Eq)]
+#[derive(Debug, Clone)]
 pub struct Warning(Text);
+
+/// The code decides, since the wording differs between releases.
+impl PartialEq for Warning {
+    fn eq(&self, other: &Self) -> bool {
+        let code = |warning: &Self| warning.0.split(' ').next()?.parse::<u16>().ok();
+        self.0 == other.0 || code(self).is_some_and(|own| code(other) == Some(own))
+    }
+}
 
 impl Warning {
     pub const fn from_static(text: &'static str) -> Self {

@@ -140,7 +140,11 @@ impl<'a> Body<'_, 'a> {
                         None => body.sentence(unit, skip + 1, out),
                     }
                 });
-                self.flow = join(before, body.flow, unit.step.id);
+                // An `upon` for each item answers as surely as a single one: if nothing comes, 500.
+                self.flow = match body.flow {
+                    Some(Answered::Later) => body.flow,
+                    other => join(before, other, unit.step.id),
+                };
                 out.push(Stmt::For { item: item.text.clone(), list, body: body.statements });
             }
             Some((Head::Upon(wait), _)) => out.push(self.upon(wait, unit, skip + 1)),

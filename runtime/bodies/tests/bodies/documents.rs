@@ -149,3 +149,21 @@ fn recipients_come_from_every_list_in_order() {
     let lists = ResourceLists::parse(document.as_bytes()).unwrap();
     assert_eq!(lists.uris, ["sip:a@h", "tel:+1", "sip:b@h?x=1&y=2"]);
 }
+
+#[test]
+fn a_floor_request_is_read_back_and_its_numbers_are_checked() {
+    let request = shall_bodies::FloorRequest {
+        dual: true,
+        ssrc: u32::MAX,
+        priority: 200,
+        user: "sip:unit1@mcptt.example".into(),
+        queueing: true,
+        participant_type: "dispatcher".into(),
+        references: vec![7, 3],
+        indicator: 0x8000,
+    };
+    let parse = |text: String| shall_bodies::FloorRequest::parse(text.as_bytes());
+    assert_eq!(parse(request.write()).as_ref(), Ok(&request));
+    assert!(parse(request.write().replace(">200<", ">256<")).is_err());
+    assert!(parse(request.write().replace("user-id", "someone")).is_err());
+}

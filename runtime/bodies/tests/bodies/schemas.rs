@@ -3,7 +3,7 @@
 use std::io::Write;
 use std::process::{Command, Stdio};
 
-use shall_bodies::{Location, McpttInfo, ResourceLists};
+use shall_bodies::{FloorRequest, Location, McpttInfo, ResourceLists};
 
 use crate::{LOCATION, info, shared};
 
@@ -73,4 +73,12 @@ fn resource_lists_are_valid() {
     for uris in [vec![], vec!["sip:a&b@mcptt.example".into(), "tel:+15550100".into()]] {
         assert_eq!(validate("resource-lists", &ResourceLists { uris }.write()), Ok(()));
     }
+}
+
+#[test]
+#[ignore = "needs ../shared and xmllint"]
+fn a_floor_request_is_valid() {
+    let user = "sip:a&b@mcptt.example".into();
+    let request = FloorRequest { user, references: vec![1, u32::MAX], ..Default::default() };
+    assert_eq!(validate("floor-request", &request.write()), Ok(()));
 }

@@ -1,0 +1,10 @@
+//! Prearranged and temporary group calls (TS 29.379 10.1.4, 6.6.3.3, 6.6.4).
+
+mod constituent;
+mod emergencies;
+mod joining;
+mod leaving;
+mod required;
+mod scenes;
+mod starting;
+mod temporary;
