@@ -125,6 +125,8 @@ fn mistakes_between_entries() {
     mistake(15, "members = [\"sip:a@mcptt.example\",\n\"sip:a@mcptt.example\"]", "listed twice");
     mistake(15, "members = [\n\"sip:b@mcptt.example\"]", "has no [[user]]");
     mistake(15, "members = []\naffiliated = [\"sip:a@mcptt.example\"]", "not among");
+    let automatic = "id = \"sip:a@mcptt.example\"\nauto_affiliate = [\"sip:g@iwf.example\"]";
+    mistake(11, automatic, "does not have this user as a radio member");
     mistake(16, "max_participants = 2\nmin_participants = 3", "is above `max_participants`");
 }
 

@@ -69,14 +69,12 @@ fn each_sdp_has_its_speech_and_floor_control() {
 #[ignore = "needs ../shared"]
 fn recipients_are_read_and_other_parts_are_kept() {
     assert_eq!(client("034-INVITE-private").recipients.unwrap().uris, ["sip:bob@mc.test"]);
-    for (file, content_type, end) in [
-        ("005-PUBLISH", "application/poc-settings+xml", "</poc-settings>"),
-        ("017-PUBLISH", "application/pidf+xml", "</presence>"),
-    ] {
-        let [part] = &client(file).others[..] else { panic!("{file}") };
-        assert_eq!(part.content_type, content_type);
-        assert!(part.content.ends_with(end.as_bytes()), "{file}");
-    }
+    let [part] = &client("005-PUBLISH").others[..] else { panic!("one other part") };
+    assert_eq!(part.content_type, "application/poc-settings+xml");
+    assert!(part.content.ends_with(b"</poc-settings>"));
+    let presence = client("017-PUBLISH").presence.unwrap();
+    assert_eq!(presence.tuples[0].affiliations[0].group.as_deref(), Some("sip:g1@mc.test"));
+    assert_eq!(presence.p_id.as_deref(), Some("1"));
     for file in ["001-REGISTER", "030-BYE"] {
         assert_eq!(client(file), Bodies::default());
     }

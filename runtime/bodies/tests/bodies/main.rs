@@ -2,6 +2,7 @@
 
 mod captures;
 mod documents;
+mod events;
 mod multipart;
 mod properties;
 mod schemas;

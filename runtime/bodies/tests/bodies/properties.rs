@@ -7,6 +7,7 @@ use proptest::sample::Index;
 use proptest::test_runner::{Config, RngSeed};
 use shall_bodies::{Bodies, Floor, Location, McpttInfo, Origin, Part, ResourceLists, Sdp, Stream};
 
+use crate::events::{PRESENCE, conference, user};
 use crate::{INFO_TYPE, LOCATION, OFFER, info, read};
 
 /// Text that would be markup, or a line of its own, if it were written as it is.
@@ -54,6 +55,18 @@ proptest! {
     #[test]
     fn a_damaged_multipart_settles(body in damaged(multipart())) {
         settles("multipart/mixed;boundary=b", &body)?;
+    }
+
+    #[test]
+    fn a_damaged_pidf_settles(body in damaged(PRESENCE.into())) {
+        settles("application/pidf+xml", &body)?;
+    }
+
+    #[test]
+    fn a_damaged_conference_settles(
+        body in damaged(conference("version='1'", &format!("<users>{}</users>", user("a", "connected"))))
+    ) {
+        settles("application/conference-info+xml", &body)?;
     }
 
     #[test]

@@ -3,8 +3,9 @@
 use std::io::Write;
 use std::process::{Command, Stdio};
 
-use shall_bodies::{FloorRequest, Location, McpttInfo, ResourceLists};
+use shall_bodies::{Conference, FloorRequest, Location, McpttInfo, Presence, ResourceLists};
 
+use crate::events::{PRESENCE, conference, user};
 use crate::{LOCATION, info, shared};
 
 /// xmllint's complaint, if it has one.
@@ -81,4 +82,39 @@ fn a_floor_request_is_valid() {
     let user = "sip:a&b@mcptt.example".into();
     let request = FloorRequest { user, references: vec![1, u32::MAX], ..Default::default() };
     assert_eq!(validate("floor-request", &request.write()), Ok(()));
+}
+
+/// pidf.xsd lets any extension pass, so each of ours is also judged alone.
+#[test]
+#[ignore = "needs ../shared and xmllint"]
+fn pidf_and_its_extension_are_valid() {
+    let written = Presence::parse(PRESENCE.as_bytes()).unwrap().write();
+    assert_eq!(validate("pidf", &written), Ok(()));
+    for (start, end) in [("<affiliation ", "/>"), ("<p-id ", "</p-id>")] {
+        assert!(written.contains(start));
+        for rest in written.split(start).skip(1) {
+            let element = [start, rest.split(end).next().unwrap(), end].concat();
+            assert_eq!(validate("presence-extension", &element), Ok(()));
+        }
+    }
+}
+
+/// TS 24.379 9.3.1.2 puts a URI where RFC 3863 has an `xs:ID`. Peers look for that URI.
+#[test]
+#[ignore = "needs ../shared and xmllint"]
+fn an_mcptt_id_is_no_valid_tuple_id_and_nothing_else_is_wrong() {
+    let written = Presence::parse(PRESENCE.replace("t1", "sip:a@x").as_bytes()).unwrap().write();
+    let complaint = validate("pidf", &written).unwrap_err();
+    assert_eq!(complaint.matches("validity error").count(), 1, "{complaint}");
+    assert!(complaint.contains("'sip:a@x' is not a valid value of the atomic type 'xs:ID'"));
+}
+
+#[test]
+#[ignore = "needs ../shared and xmllint"]
+fn a_peers_conference_info_is_written_valid() {
+    let users = user("sip:a&amp;b@x", "on-hold") + &user("tel:+15550100", "asleep");
+    for users in [String::new(), format!("<users>{users}<user entity='sip:c@x'/></users>")] {
+        let written = Conference::parse(conference("", &users).as_bytes()).unwrap().write();
+        assert_eq!(validate("conference-info", &written), Ok(()));
+    }
 }

@@ -3,6 +3,7 @@
 mod captures;
 mod forms;
 mod properties;
+mod publishing;
 mod rsip_cases;
 mod torture;
 
