@@ -6,6 +6,7 @@ mod chat;
 mod conference;
 mod lab;
 mod prearranged;
+mod private;
 mod radio_side;
 mod request_kinds;
 mod schemas;

@@ -50,7 +50,6 @@ fn a_kind_that_has_no_procedure_gets_501() {
     };
     for request in [
         chat("unit2", "ops").uri(&id("participating")),
-        chat("unit2", "ops").uri(&id("private")),
         remote("request"),
         remote("response"),
         remote("request").uri(&id("participating")),

@@ -11,6 +11,8 @@ pub struct Sdp {
     pub origin: Origin,
     /// One for each `m=` line, in order.
     pub streams: Vec<Stream>,
+    /// Whether it was read with an `a=key-mgmt`, at either level (RFC 4567).
+    pub key_management: bool,
 }
 
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
@@ -261,7 +263,10 @@ impl Sdp {
             version: session.origin.sess_version,
         };
         let streams = session.medias.iter().map(|media| Stream::read(media, &session)).collect();
-        Ok(Self { origin, streams })
+        let below = session.medias.iter().flat_map(|media| &media.attributes);
+        let mut attributes = session.attributes.iter().chain(below);
+        let key_management = attributes.any(|a| a.attribute.eq_ignore_ascii_case("key-mgmt"));
+        Ok(Self { origin, streams, key_management })
     }
 
     pub fn speech(&self) -> Option<&Speech> {

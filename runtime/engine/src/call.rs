@@ -13,6 +13,7 @@ use crate::identity::Identity;
 use crate::media::{self, Sdp};
 use crate::message::{Kind, Message};
 use crate::node::Node;
+use crate::radio::states::PrivateState;
 use crate::rulebook::Flow;
 use crate::setup::{LegNotes, SessionNotes};
 use crate::timers::Owner;
@@ -44,6 +45,7 @@ struct Leg {
     joined: Cell<bool>,
     notes: LegNotes,
     established: Cell<bool>,
+    private_state: PrivateState,
     /// Our requests in it that have no final response yet.
     requests: RefCell<Vec<(RequestId, Message)>>,
     /// The last description that we wrote, and our side of the last that was agreed.
@@ -144,6 +146,10 @@ impl Dialog {
 
     pub(crate) fn note_established(&self, established: bool) {
         self.0.established.update(|before| before || established);
+    }
+
+    pub(crate) fn private_state(&self) -> &PrivateState {
+        &self.0.private_state
     }
 
     pub(crate) fn is_radio_call(&self) -> bool {
@@ -264,7 +270,8 @@ impl Cx {
             joined: Cell::new(false),
             notes: LegNotes::default(),
             established: Cell::new(false),
-            written: RefCell::new(bodies::Sdp { origin, streams: Vec::new() }),
+            private_state: PrivateState::default(),
+            written: RefCell::new(bodies::Sdp { origin, ..Default::default() }),
             agreed: RefCell::default(),
             requests: RefCell::default(),
         }));

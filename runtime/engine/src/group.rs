@@ -302,26 +302,28 @@ impl Affiliation {
 
 impl Cx {
     pub fn group_named(&self, id: &Identity) -> Group {
-        self.node.groups.get(id).cloned().unwrap_or_else(|| {
-            let profile = GroupProfile {
-                id: id.clone(),
-                homed_here: false,
-                prearranged: false,
-                disabled: false,
-                allows_alerts: false,
-                allows_emergency: false,
-                allows_conference_state: false,
-                allows_imminent_peril: false,
-                max_participants: None,
-                min_participants: 0,
-                maximum_duration: None,
-                members: Vec::new(),
-                affiliated: Vec::new(),
-                setup: Default::default(),
-                regrouping: Default::default(),
-            };
-            Group::with_state(profile, false, &self.node.users, self.node.clock.clone())
-        })
+        self.node.groups.get(id).cloned().unwrap_or_else(|| self.unknown_group(id))
+    }
+
+    pub(crate) fn unknown_group(&self, id: &Identity) -> Group {
+        let profile = GroupProfile {
+            id: id.clone(),
+            homed_here: false,
+            prearranged: false,
+            disabled: false,
+            allows_alerts: false,
+            allows_emergency: false,
+            allows_conference_state: false,
+            allows_imminent_peril: false,
+            max_participants: None,
+            min_participants: 0,
+            maximum_duration: None,
+            members: Vec::new(),
+            affiliated: Vec::new(),
+            setup: Default::default(),
+            regrouping: Default::default(),
+        };
+        Group::with_state(profile, false, &self.node.users, self.node.clock.clone())
     }
 
     pub fn affiliation(&self, group: &Group, user: &User) -> Option<Affiliation> {

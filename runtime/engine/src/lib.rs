@@ -17,6 +17,7 @@ pub mod list;
 mod media;
 mod message;
 mod node;
+mod private;
 mod radio;
 mod regrouping;
 mod report;
@@ -60,6 +61,7 @@ pub mod words {
     pub use crate::list;
     pub use crate::media::{MediaAddress, Sdp};
     pub use crate::message::{Info, Location, Message};
+    pub use crate::private::Pair;
     pub use crate::radio::states::*;
     pub use crate::rulebook::{Event, Flow, Halt, Rulebook, Step};
     pub use crate::settings::{Setting, SettingInfo, SettingKind, SettingValue};

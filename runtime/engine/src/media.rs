@@ -61,6 +61,10 @@ impl Sdp {
         self.0.borrow().floor().is_some_and(|floor| floor.implicit_request)
     }
 
+    pub fn has_key_management(&self) -> bool {
+        self.0.borrow().key_management
+    }
+
     pub fn speech_address(&self) -> Option<MediaAddress> {
         self.0.borrow().speech().map(|speech| speech.address)
     }

@@ -76,6 +76,8 @@ pub struct Details {
     pub location: Option<Location>,
     /// Whether the called user of a private call must pick up by hand.
     pub manual_answer: Option<bool>,
+    /// Whether that user's client must pick up at once, whatever its own setting.
+    pub force_answer: Option<bool>,
     /// Whether a private call has floor control.
     pub floor_control: Option<bool>,
     /// An Interworking Security Data message.

@@ -84,6 +84,7 @@ fn describe(draft: &Message, radio: Identity, kind: Text) -> News {
             originated_by: id("originated-by"),
             location: content.bodies.location.clone(),
             manual_answer: mode.map(|mode| mode.starts_with("manual")),
+            force_answer: None,
             floor_control: flag("with-floor-control"),
             security_data: data.map(|part| part.content.clone()),
         },

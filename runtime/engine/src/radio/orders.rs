@@ -85,6 +85,9 @@ impl Node {
         if let Some(manual) = details.manual_answer {
             sip.headers.push("Answer-Mode", if manual { "Manual" } else { "Auto" });
         }
+        if details.force_answer == Some(true) {
+            sip.headers.push("Priv-Answer-Mode", "Auto");
+        }
         let received =
             Rc::new(Received { request: sip, flow: self.endpoint.borrow().routing().inward() });
         let caller = self.users.get(radio).filter(|user| user.is_radio()).cloned();

@@ -25,6 +25,11 @@ states! {
     PerilGroupState: Mig1NoImminentPeril, Mig2InProgress, Mig3CancelPending, Mig4ConfirmPending;
     PerilCallState: Migc1ImminentPerilGcCapable, Migc2ImminentPerilCallRequested,
         Migc3ImminentPerilCallGranted;
+    PrivatePriorityState: Mepp1NoEmergency, Mepp2InProgress, Mepp3CancelPending,
+        Mepp4ConfirmPending;
+    PrivateCallState: Mepc1EmergencyPcCapable, Mepc2EmergencyPcRequested, Mepc3EmergencyPcGranted;
+    PrivateAlertState: Mpea1NoAlert, Mpea2EmergencyAlertConfirmPending,
+        Mpea3EmergencyAlertInitiated, Mpea4EmergencyAlertCancelPending;
 }
 
 /// The two methods of each settable field that is a `Cell` in `self.$holder()`.
@@ -40,11 +45,28 @@ macro_rules! cells {
     )*};
 }
 
+/// What holds for one private call of a radio.
+#[derive(Default)]
+pub(crate) struct PrivateState {
+    mepp: Cell<PrivatePriorityState>,
+    mepc: Cell<PrivateCallState>,
+    mpea: Cell<PrivateAlertState>,
+}
+
+impl crate::call::Dialog {
+    cells! { private_state:
+        mepp, set_mepp: PrivatePriorityState;
+        mepc, set_mepc: PrivateCallState;
+        mpea, set_mpea: PrivateAlertState;
+    }
+}
+
 /// What holds for a radio across its groups and calls.
 #[derive(Debug, Default)]
 pub(crate) struct RadioState {
     in_emergency: Cell<bool>,
     mea: Cell<AlertState>,
+    pub(crate) pairs: crate::private::Pairs,
 }
 
 impl User {

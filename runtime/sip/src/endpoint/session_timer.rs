@@ -77,7 +77,9 @@ impl SessionTimer {
         };
         let interval = interval.max(request.number("Min-SE").unwrap_or(0)).max(MINIMUM);
         self.interval = Some(interval);
-        self.we_refresh = !supports_timer(request) || refresher_is(request, "uas");
+        self.we_refresh = !supports_timer(request)
+            || refresher_is(request, "uas")
+            || refresher_is(response, "uas") && !refresher_is(request, "uac");
         if supports_timer(request) {
             let refresher = if self.we_refresh { "uas" } else { "uac" };
             response.set("Session-Expires", format!("{interval};refresher={refresher}"));
