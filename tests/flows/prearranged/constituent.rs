@@ -27,6 +27,7 @@ fn to_task_force(user: &str) -> Draft {
 /// 6.6.4.1.2.
 #[track_caller]
 fn invites_a_member(invite: &Seen) -> &Seen {
+    assert!(invite.sdp().unwrap().contains("a=ptime:20"), "{}", invite.text);
     keeps_the_floor_priority(invite.is_invitation(TASK_FORCE).warns(REGROUPED))
 }
 
@@ -108,6 +109,8 @@ fn our_member_starts_the_temporary_groups_call() {
             invites_a_member(&lab.decline(user)).by("unit1").with("Answer-Mode", "Manual");
         }
         assert_eq!(lab.engine.census().timers, 0, "TNG3 is the controlling function's");
+        lab.change(partner.reinvite().element("mcptt-calling-user-id", OFFICER).emergency());
+        lab.accept_on(&first, "INVITE").by(OFFICER).at_priority(EMERGENCY);
         lab.hang_up(&first);
         lab.expect_release(&[&partner]);
     }
@@ -285,4 +288,39 @@ fn a_merge_brings_the_partners_priority_and_a_split_may_end_the_call() {
         lab.hang_up(&partner);
         lab.expect_release(&[&second]);
     }
+}
+
+#[test]
+fn a_call_with_no_floor_control_gets_none() {
+    let mut lab = regrouped("", "");
+    let speech = OFFER.split("m=application").next().unwrap();
+    let Ringing { call, second, .. } = lab.ring(from_partner("unit1").sdp(speech));
+    lab.pick_up(&second);
+    for message in [&second, &lab.connected(&call).1] {
+        assert!(!message.sdp().unwrap().contains("m=application"), "{}", message.text);
+    }
+}
+
+#[test]
+fn a_call_that_loses_its_controlling_function_is_ours_to_time_again() {
+    let mut lab = Lab::configured(|lab| format!("{}\naccept_any_regrouping = true", timed(lab)));
+    let (first, second) = lab.two_in_call(fire("unit1"));
+    let (partner, _) = lab.call(from_partner(OFFICER));
+    lab.change(first.reinvite().imminent_peril());
+    let news = lab.expect_on(&partner, "INVITE");
+    lab.reply(&news, 481);
+    lab.settle();
+    lab.quiet_for(TNG3);
+    lab.expect_release(&[&first, &second]);
+}
+
+#[test]
+fn the_partners_emergency_in_a_chat_call_is_not_echoed_to_it() {
+    let mut lab = Lab::with_policy("accept_any_regrouping = true");
+    let member = lab.join("unit1", "ops");
+    let (partner, _) = lab.call(from_partner(OFFICER).element("mcptt-request-uri", &id("ops")));
+    lab.change(partner.reinvite().emergency());
+    lab.accept_on(&member, "INVITE").by(OFFICER).at_priority(EMERGENCY);
+    lab.decline("unit2");
+    lab.decline("unit4");
 }

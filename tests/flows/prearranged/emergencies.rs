@@ -296,3 +296,22 @@ fn one_who_accepts_late_hears_what_has_changed() {
     let late = lab.pick_up(&fourth);
     lab.accept_on(&late, "INVITE").at_priority(NORMAL).indicates(&[Emergency(false)]);
 }
+
+#[test]
+fn a_participant_cannot_borrow_another_users_rights() {
+    let mut lab = Lab::denying(&["emergency"]);
+    let (first, _) = lab.two_in_call(fire("unit1"));
+    let borrowed = first.reinvite().element("mcptt-calling-user-id", &id("unit2"));
+    lab.ask(borrowed.emergency(), 403);
+}
+
+#[test]
+fn an_emergency_that_a_joiner_brings_stops_tng3() {
+    let mut lab = Lab::timed();
+    lab.two_in_call(fire("unit1"));
+    lab.advance(secs(TNG3 - 2));
+    lab.call(fire("unit3").emergency());
+    lab.settle();
+    lab.quiet_for(TNG2);
+    assert!(lab.settle().iter().all(|request| request.method() != Some("BYE")));
+}

@@ -4,6 +4,7 @@ mod constituent;
 mod emergencies;
 mod joining;
 mod leaving;
+mod notifications;
 mod required;
 mod scenes;
 mod starting;

@@ -253,3 +253,40 @@ fn a_stranger_whom_nobody_authorises_gets_the_most_telling_refusal() {
         };
     }
 }
+
+#[test]
+fn a_disabled_constituent_neither_calls_nor_is_called() {
+    let parts = listing("constituents", &["fire", "pair"]);
+    let joint_group =
+        format!("[[group]]\nid = {:?}\nkind = \"prearranged\"\nmembers = []", id("joint"));
+    let mut lab = fire_lab("disabled = true", &format!("{joint_group}\n{parts}"));
+    lab.ask(fire("unit1"), 403).warns("115 group is disabled");
+    lab.ask(publish("unit1", "pair"), 200);
+    lab.ask(joint("unit1"), 480);
+}
+
+#[test]
+fn affiliation_to_a_constituent_brings_a_member_into_the_call_and_out_again() {
+    let mut lab = joint_lab(&["police"], "");
+    with_police(&mut lab);
+    lab.ask(publish("unit3", "ops"), 200);
+    let invite = lab.expect_for("unit3", "INVITE");
+    let third = lab.pick_up(invite.is_invitation("joint"));
+    lab.ask(publish("unit3", "fire"), 200);
+    lab.ask(publish("unit3", "ops").expires(0), 200);
+    lab.expect_nothing();
+    lab.ask(publish("unit3", "fire").expires(0), 200);
+    lab.expect_release(&[&third]);
+}
+
+#[test]
+fn a_required_member_of_ours_does_not_end_the_wait_for_the_partners() {
+    let mut lab = joint_lab(&["police"], &listing("required", &["unit4"]));
+    let Ringing { call, fourth, .. } = lab.ring(joint("unit1"));
+    let police = lab.expect_for("police", "INVITE");
+    lab.reply_with(&police, Draft::response(&police, 183).element("required", "true"));
+    lab.pick_up(&fourth);
+    lab.expect_nothing();
+    lab.pick_up(&police);
+    lab.connected(&call).1.lacks("Warning");
+}
