@@ -330,6 +330,12 @@ impl Cx {
         group.0.affiliations.borrow().iter().find(|entry| entry.0.user == *user).cloned()
     }
 
+    pub fn affiliation_in_force(&self, group: &Group, user: &User) -> Option<Affiliation> {
+        let mut entries =
+            [group].into_iter().chain(group.parts()).filter_map(|g| self.affiliation(g, user));
+        entries.find(|entry| !self.has_passed(entry.expires()))
+    }
+
     pub fn insert_affiliation(&self, group: &Group, user: &User) -> Flow<Affiliation> {
         self.remove_affiliation(group, user)?;
         let entry = Affiliation::new(user.clone(), group.id().clone());

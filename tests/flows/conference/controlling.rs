@@ -7,9 +7,7 @@ const NOT_ALLOWED: &str = "138 subscription of conference events not allowed";
 /// 6.6.3.4, in the subscription of unit1 to "ops".
 #[track_caller]
 fn is_state(notify: &Seen, version: u32, users: &[&str]) {
-    notify.asserts_the_controlling_role().with("Event", "conference").with("Expires", "3600");
-    notify.with("P-Preferred-Service", MCPTT_SERVICE).lists("ops", users);
-    notify.has("mcptt-calling-group-id", "ops").has("mcptt-request-uri", "unit1");
+    notify.tells_of("ops", "unit1", users);
     assert!(notify.body().contains(&format!(" version=\"{version}\"")), "{}", notify.text);
 }
 

@@ -101,6 +101,20 @@ impl Leg {
         notify.header("Event", event).header("Subscription-State", state)
     }
 
+    /// A full conference state with these users, all connected.
+    pub(crate) fn report(&self, version: u32, users: &[&str]) -> Draft {
+        let user = |name: &&str| {
+            let endpoint = "<endpoint entity=\"e\"><status>connected</status></endpoint>";
+            format!("<user entity=\"{}\">{endpoint}</user>", id(name))
+        };
+        let users: String = users.iter().map(user).collect();
+        let body = format!(
+            "<conference-info entity=\"sip:any@mcptt.example\" state=\"full\" version=\"{version}\">\
+             <users state=\"full\">{users}</users></conference-info>"
+        );
+        self.notify("conference", "active").part(CONFERENCE_TYPE, &body)
+    }
+
     /// What the owner of "police" holds about radio1: affiliated until a date, or not at all.
     pub(crate) fn verdict(&self, until: Option<&str>, p_id: Option<&str>) -> Draft {
         let claim = |date| format!("{} expires=\"{date}\"", at_client(&id("radio1")));
@@ -171,6 +185,14 @@ impl Seen {
         let users = self.document(CONFERENCE_TYPE, "conference-info", group).split("<user ");
         assert_eq!(users.skip(1).map(line).collect::<Vec<_>>(), expected, "{}", self.text);
         self
+    }
+
+    /// TS 29.379 6.6.3.4 and 6.6.4.3.
+    #[track_caller]
+    pub(crate) fn tells_of(&self, group: &str, target: &str, users: &[&str]) -> &Self {
+        self.asserts_the_controlling_role().with("Event", "conference").with("Expires", "3600");
+        self.with("P-Preferred-Service", MCPTT_SERVICE).lists(group, users);
+        self.has("mcptt-calling-group-id", group).has("mcptt-request-uri", target)
     }
 
     #[track_caller]

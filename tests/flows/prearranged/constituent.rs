@@ -3,19 +3,19 @@
 
 use super::scenes::*;
 
-const TASK_FORCE: &str = "sip:taskforce@mcptt.example";
+pub(super) const TASK_FORCE: &str = "sip:taskforce@mcptt.example";
 const OFFICER: &str = "sip:officer@mcptt.example";
 const REGROUPED: &str = "148 MCPTT group is regrouped";
 const HAS_FOCUS: &str = "128 isfocus already assigned";
 
-fn regrouped(fire_keys: &str, more: &str) -> Lab {
+pub(super) fn regrouped(fire_keys: &str, more: &str) -> Lab {
     let parts = listing("constituents", &["fire", "ops"]);
     let head = format!("[[group]]\nid = {TASK_FORCE:?}\nkind = \"prearranged\"\nhome = \"peer\"");
     fire_lab(fire_keys, &format!("{head}\nmembers = []\n{parts}{more}"))
 }
 
 /// The controlling function's INVITE for "fire", in a call that `user` began.
-fn from_partner(user: &str) -> Draft {
+pub(super) fn from_partner(user: &str) -> Draft {
     let invite = fire(user).header("Contact", FOCUS).element("mcptt-calling-group-id", TASK_FORCE);
     invite.header("P-Asserted-Identity", &format!("<{PARTNER}>"))
 }

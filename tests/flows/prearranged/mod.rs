@@ -1,5 +1,6 @@
 //! Prearranged and temporary group calls (TS 29.379 10.1.4, 6.6.3.3, 6.6.4).
 
+mod conference_events;
 mod constituent;
 mod emergencies;
 mod joining;

@@ -11,19 +11,19 @@ const NO_DOCUMENT: &str = "113 group document does not exist";
 const NOT_ALLOWED: &str = "109 user not authorised to make prearranged group calls";
 const FLOOR_REQUEST: &str = "application/vnd.3gpp.mcptt-floor-request+xml";
 
-fn joint_lab(partners: &[&str], more: &str) -> Lab {
+pub(super) fn joint_lab(partners: &[&str], more: &str) -> Lab {
     let group =
         |name| format!("[[group]]\nid = {:?}\nkind = \"prearranged\"\nmembers = []\n", id(name));
     let parts = listing("constituents", &[&["fire", "ops"], partners].concat());
     Lab::with(&format!("{}home = \"peer\"\n{}{parts}{more}", group(MEDICS), group("joint")))
 }
 
-fn joint(user: &str) -> Draft {
+pub(super) fn joint(user: &str) -> Draft {
     group_call(user, "joint")
 }
 
 /// unit1 and the police are in the call. The other members have declined.
-fn with_police(lab: &mut Lab) -> (Leg, Leg) {
+pub(super) fn with_police(lab: &mut Lab) -> (Leg, Leg) {
     let Ringing { call, second, fourth } = lab.ring(joint("unit1"));
     let invite = lab.expect_for("police", "INVITE");
     let police = lab.pick_up(&invite);

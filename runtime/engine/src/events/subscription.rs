@@ -262,6 +262,17 @@ impl Cx {
         Ok(())
     }
 
+    pub fn last_of(&self, legs: &[Dialog]) -> Option<Dialog> {
+        legs.last().cloned()
+    }
+
+    pub fn address_to_focus(&self, request: &Message, leg: &Dialog) -> Flow<()> {
+        let endpoint = self.node.endpoint.borrow();
+        let target = leg.binding().and_then(|(id, _)| endpoint.remote_target(id));
+        request.content_mut().uri = target.map(Text::from);
+        Ok(())
+    }
+
     pub fn note_attendees(&self, subscription: &Subscription, notify: &Message) -> Flow<()> {
         let Some(news) = &notify.content().bodies.conference else { return Ok(()) };
         if !subscription.0.conference.borrow_mut().apply(news) {

@@ -202,6 +202,11 @@ impl Endpoint {
         self.servers[id].dialog
     }
 
+    /// The peer's latest Contact in the dialog, with all its parameters.
+    pub fn remote_target(&self, id: DialogId) -> Option<&str> {
+        Some(&self.dialogs.get(id)?.path.target)
+    }
+
     /// Our current session description, for a session refresh that must be a re-INVITE.
     pub fn set_local_sdp(&mut self, id: DialogId, sdp: Bytes) {
         if let Some(dialog) = self.dialogs.get_mut(id) {
