@@ -8,6 +8,7 @@ mod lab;
 mod prearranged;
 mod private;
 mod radio_side;
+mod radios;
 mod request_kinds;
 mod schemas;
 mod sip;

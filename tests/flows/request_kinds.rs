@@ -49,7 +49,6 @@ fn a_kind_that_has_no_procedure_gets_501() {
         message("unit1", "ops").element(&format!("{kind}-type"), &value)
     };
     for request in [
-        chat("unit2", "ops").uri(&id("participating")),
         remote("request"),
         remote("response"),
         remote("request").uri(&id("participating")),

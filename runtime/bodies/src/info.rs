@@ -44,6 +44,7 @@ const SCHEMA: [(&str, Form); 17] = [
 pub struct McpttInfo {
     values: Vec<(Cow<'static, str>, String)>,
     encrypted: bool,
+    signed: bool,
 }
 
 impl McpttInfo {
@@ -51,7 +52,7 @@ impl McpttInfo {
     /// an indication is true if any of its repeats is: no emergency is lost to a stale `false`.
     pub fn parse(bytes: &[u8]) -> Result<Self, BodyError> {
         let root = Element::parse(bytes, "mcpttinfo")?;
-        let mut info = Self::default();
+        let mut info = Self { signed: root.holds("Signature"), ..Self::default() };
         for params in root.children.iter().filter(|child| is_own(child)) {
             if params.name == "mcptt-Params" {
                 info.read(params)?;
@@ -108,6 +109,11 @@ impl McpttInfo {
     /// Whether some element was encrypted. Such an element reads as absent.
     pub fn is_encrypted(&self) -> bool {
         self.encrypted
+    }
+
+    /// Whether the document has a signature inside it (TS 24.379 6.6.3.4.1).
+    pub fn is_signed(&self) -> bool {
+        self.signed
     }
 
     pub fn write(&self) -> String {

@@ -12,6 +12,7 @@ mod multipart;
 mod presence;
 mod resource_lists;
 mod sdp;
+mod security_data;
 mod xml;
 
 pub use bodies::{ACCEPT, Bodies};
@@ -25,4 +26,5 @@ pub use multipart::{MAX_PARTS, Part};
 pub use presence::{Affiliation, Presence, Tuple};
 pub use resource_lists::ResourceLists;
 pub use sdp::{Codec, Floor, Format, Origin, Sdp, Speech, Stream};
+pub use security_data::SecurityData;
 pub use xml::{MAX_DEPTH, MAX_NAMESPACE, boolean};

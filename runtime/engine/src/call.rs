@@ -187,6 +187,13 @@ impl Node {
         self.legs.borrow_mut().insert(id, leg.clone());
     }
 
+    /// Parts a leg from its SIP dialog, whose end is then not the leg's.
+    pub(crate) fn unbind(&self, leg: &Dialog) {
+        if let Some((id, _)) = leg.0.binding.take() {
+            self.legs.borrow_mut().remove(&id);
+        }
+    }
+
     pub(crate) fn detach(&self, leg: &Dialog) {
         leg.0.attached.set(false);
         self.end_radio_call(leg);
@@ -223,6 +230,7 @@ impl Cx {
         };
         let session = Session(Rc::new(state));
         group.set_session(Some(session.clone()));
+        self.node.endpoint.borrow_mut().set_own(session.0.identity.as_str(), true);
         self.node.sessions.borrow_mut().insert(name, session.clone());
         Ok(session)
     }
@@ -237,6 +245,7 @@ impl Cx {
         session.0.notes.forget_messages();
         if session.is_open() {
             session.0.group.set_session(None);
+            self.node.endpoint.borrow_mut().set_own(session.0.identity.as_str(), false);
         }
         self.node.sessions.borrow_mut().remove(session.0.identity.user().unwrap_or_default());
         self.node.timers.borrow_mut().stop_all(&Owner::Session(session.clone()));

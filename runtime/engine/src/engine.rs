@@ -137,6 +137,15 @@ impl Engine {
         self.settle();
     }
 
+    /// What the participating role holds of a radio in a group. `None` if it is no member.
+    pub fn radio_states(
+        &self,
+        radio: &crate::Identity,
+        group: &crate::Identity,
+    ) -> Option<crate::words::RadioStates> {
+        self.node.users.get(radio)?.states_in(self.node.groups.get(group)?)
+    }
+
     pub fn poll_radio(&mut self) -> Option<crate::RadioOutput> {
         self.node.radio.borrow_mut().outputs.pop_front()
     }

@@ -63,6 +63,7 @@ pub mod words {
     pub use crate::message::{Info, Location, Message};
     pub use crate::private::Pair;
     pub use crate::radio::states::*;
+    pub use crate::radio::target::Target;
     pub use crate::rulebook::{Event, Flow, Halt, Rulebook, Step};
     pub use crate::settings::{Setting, SettingInfo, SettingKind, SettingValue};
     pub use crate::text::Text;

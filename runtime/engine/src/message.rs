@@ -307,7 +307,7 @@ impl Message {
     }
 
     pub fn encrypted(&self) -> bool {
-        self.content().bodies.info.as_ref().is_some_and(Info::is_encrypted)
+        self.content().bodies.is_encrypted()
     }
 }
 

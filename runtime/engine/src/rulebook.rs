@@ -41,6 +41,7 @@ pub enum Event {
     RadioAffiliation { request: Message, caller: User, group: Group },
     RadioDeaffiliation { request: Message, caller: User, group: Group },
     RadioGroupCall { request: Message, caller: User, group: Group },
+    RadioReJoin { request: Message, caller: User, group: Group },
     RadioPrivateCall { request: Message, caller: User },
     RadioChange { request: Message, caller: User, dialog: Dialog },
     RadioHangUp { request: Message, caller: User, dialog: Dialog },

@@ -74,6 +74,17 @@ impl Lab {
         *news
     }
 
+    /// Passes over all unread news of this kind, and counts it.
+    pub(crate) fn skip_news(&mut self, kind: &str) -> usize {
+        let is_it = |out: &mut RadioOutput| matches!(out, RadioOutput::News(n) if &*n.kind == kind);
+        self.gateway.outputs.extract_if(.., is_it).count()
+    }
+
+    /// Passes over the 100 that an INVITE gets while it waits for a gateway.
+    pub(crate) fn skip_trying(&mut self) {
+        self.inbox.retain(|seen| seen.status() != Some(100));
+    }
+
     #[track_caller]
     pub(crate) fn answer(&mut self, radio: &str, call: CallId) {
         self.command(radio, Action::Answer { call }, Details::default(), 200);

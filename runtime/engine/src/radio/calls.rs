@@ -42,6 +42,18 @@ impl Cx {
         Ok(leg)
     }
 
+    pub fn redirect(&self, leg: &Dialog, invite: &Message) -> Flow<()> {
+        if !leg.is_attached() || leg.established() || invite.leg().is_some() || invite.is_sent() {
+            return Err(self.fault("only a call just refused can go on, with a fresh INVITE"));
+        }
+        self.node.unbind(leg);
+        invite.set_leg(leg.clone());
+        if let Some(call) = self.node.radio.borrow_mut().calls.get_mut(&CallId(leg.number())) {
+            (call.status, call.reason) = (None, None);
+        }
+        Ok(())
+    }
+
     pub fn can_take_call(&self, radio: &User) -> bool {
         self.is_reachable(radio) && self.node.calls_of(radio).len() < MAX_CALLS
     }

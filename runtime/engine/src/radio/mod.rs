@@ -6,7 +6,9 @@
 mod calls;
 mod news;
 mod orders;
+mod security;
 pub(crate) mod states;
+pub(crate) mod target;
 
 use std::collections::{HashMap, HashSet, VecDeque};
 use std::fmt;
@@ -37,6 +39,10 @@ pub enum Action {
         group: Identity,
     },
     CallGroup {
+        group: Identity,
+    },
+    /// Comes back to the prearranged call that the radio was last in, and begins no new one.
+    Rejoin {
         group: Identity,
     },
     CallUser {
@@ -80,7 +86,9 @@ pub struct Details {
     pub force_answer: Option<bool>,
     /// Whether a private call has floor control.
     pub floor_control: Option<bool>,
-    /// An Interworking Security Data message.
+    /// Whether a prearranged call is a broadcast call.
+    pub broadcast: Option<bool>,
+    /// The payload of an Interworking Security Data message.
     pub security_data: Option<Bytes>,
 }
 

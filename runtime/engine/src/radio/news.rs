@@ -14,8 +14,6 @@ use crate::text::Text;
 use crate::user::User;
 use crate::wire::warning_text;
 
-pub(super) const SECURITY_DATA: &str = "application/vnd.3gpp.interworking-data";
-
 impl Cx {
     pub fn news(&self, radio: &User, kind: &Text) -> Flow<Message> {
         Ok(Message::draft(Kind::News { radio: radio.clone(), kind: kind.clone() }, None))
@@ -68,7 +66,6 @@ fn describe(draft: &Message, radio: Identity, kind: Text) -> News {
     let text = |name| content.bodies.info.as_ref()?.get(name);
     let (flag, id) =
         (|name| shall_bodies::boolean(text(name)?), |name| Identity::parse(text(name)?));
-    let data = content.bodies.others.iter().find(|part| part.is(SECURITY_DATA));
     let mode = content.headers.get("Answer-Mode").map(str::to_ascii_lowercase);
     News {
         radio,
@@ -86,27 +83,10 @@ fn describe(draft: &Message, radio: Identity, kind: Text) -> News {
             manual_answer: mode.map(|mode| mode.starts_with("manual")),
             force_answer: None,
             floor_control: flag("with-floor-control"),
-            security_data: data.map(|part| part.content.clone()),
+            broadcast: flag("broadcast-ind"),
+            security_data: draft.security_data(),
         },
         status: None,
         reason: content.headers.get("Warning").map(warning_text),
-    }
-}
-
-impl Message {
-    pub fn security_data(&self) -> Option<Bytes> {
-        let content = self.content();
-        content
-            .bodies
-            .others
-            .iter()
-            .find(|part| part.is(SECURITY_DATA))
-            .map(|part| part.content.clone())
-    }
-
-    pub fn set_security_data(&self, data: Option<Bytes>) {
-        let others = &mut self.content_mut().bodies.others;
-        others.retain(|part| !part.is(SECURITY_DATA));
-        others.extend(data.map(|data| shall_bodies::Part::new(SECURITY_DATA, data)));
     }
 }

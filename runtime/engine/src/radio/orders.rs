@@ -5,7 +5,7 @@ use std::rc::Rc;
 use shall_bodies::{Bodies, Location, Part};
 use shall_sip::{self as sip, Received};
 
-use super::news::SECURITY_DATA;
+use super::security::SECURITY_DATA;
 use super::{Action, CallId, Details, Order, OrderId, Outcome, RadioOutput};
 use crate::cx::Cx;
 use crate::identity::Identity;
@@ -19,12 +19,17 @@ use crate::user::User;
 pub(super) const MAX_CALLS: usize = 32;
 
 impl Action {
+    pub fn begins_call(&self) -> bool {
+        matches!(self, Self::CallGroup { .. } | Self::Rejoin { .. } | Self::CallUser { .. })
+    }
+
     /// What the log calls it.
     fn name(&self) -> &'static str {
         match self {
             Self::Affiliate { .. } => "radio-affiliate",
             Self::Deaffiliate { .. } => "radio-deaffiliate",
             Self::CallGroup { .. } | Self::CallUser { .. } => "radio-call",
+            Self::Rejoin { .. } => "radio-rejoin",
             Self::Answer { .. } => "radio-answer",
             Self::Decline { .. } => "radio-decline",
             Self::Change { .. } => "radio-change",
@@ -38,7 +43,9 @@ impl Action {
     fn target(&self) -> Option<&Identity> {
         match self {
             Self::Affiliate { group } | Self::Deaffiliate { group } => Some(group),
-            Self::CallGroup { group } | Self::Alert { group } => Some(group),
+            Self::CallGroup { group } | Self::Rejoin { group } | Self::Alert { group } => {
+                Some(group)
+            }
             Self::CallUser { user } | Self::SendSecurityData { user } => Some(user),
             _ => None,
         }
@@ -59,6 +66,8 @@ impl Order {
         let Details { emergency, imminent_peril, alert, originated_by, floor_control, .. } =
             &self.details;
         let flag = |value: &Option<bool>| value.map(|value| value.to_string());
+        // The element is for the alerts of others.
+        let originated_by = originated_by.as_ref().filter(|user| **user != self.radio);
         let mut info = Info::default();
         for (name, value) in [
             ("mcptt-calling-user-id", Some(self.radio.to_string())),
@@ -66,7 +75,8 @@ impl Order {
             ("emergency-ind", flag(emergency)),
             ("imminentperil-ind", flag(imminent_peril)),
             ("alert-ind", flag(alert)),
-            ("originated-by", originated_by.as_ref().map(Identity::to_string)),
+            ("originated-by", originated_by.map(Identity::to_string)),
+            ("broadcast-ind", flag(&self.details.broadcast)),
             ("with-floor-control", flag(floor_control)),
         ] {
             value.into_iter().for_each(|value| info.set(name, value));
@@ -102,7 +112,7 @@ impl Node {
         };
 
         let Some(caller) = caller else { return refuse(404, "no such radio") };
-        let begins_call = matches!(action, Action::CallGroup { .. } | Action::CallUser { .. });
+        let begins_call = action.begins_call();
         if begins_call && !self.radio.borrow().reachable.contains(radio) {
             return refuse(480, "no gateway listens for this radio's news");
         }
@@ -135,6 +145,9 @@ impl Node {
                 }
                 (Action::CallGroup { .. }, _) => {
                     Event::RadioGroupCall { request, caller, group: group() }
+                }
+                (Action::Rejoin { .. }, _) => {
+                    Event::RadioReJoin { request, caller, group: group() }
                 }
                 (Action::CallUser { .. }, _) => Event::RadioPrivateCall { request, caller },
                 (Action::Alert { .. }, _) => Event::RadioAlert { request, caller, group: group() },

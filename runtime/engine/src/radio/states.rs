@@ -1,7 +1,13 @@
 //! The states that a client would keep (TS 24.379 annex G), kept here for each radio.
 
-use std::cell::Cell;
+use std::cell::{Cell, RefCell};
+use std::collections::HashMap;
+use std::rc::Rc;
 
+use super::target::Target;
+use crate::cx::Cx;
+use crate::group::Group;
+use crate::identity::Identity;
 use crate::user::User;
 
 /// An enum for each `states` line of the vocabulary. The first state is the initial one.
@@ -30,6 +36,7 @@ states! {
     PrivateCallState: Mepc1EmergencyPcCapable, Mepc2EmergencyPcRequested, Mepc3EmergencyPcGranted;
     PrivateAlertState: Mpea1NoAlert, Mpea2EmergencyAlertConfirmPending,
         Mpea3EmergencyAlertInitiated, Mpea4EmergencyAlertCancelPending;
+    Change: None, Upgrade, EmergencyCancel, ImminentPerilCancel;
 }
 
 /// The two methods of each settable field that is a `Cell` in `self.$holder()`.
@@ -67,11 +74,88 @@ pub(crate) struct RadioState {
     in_emergency: Cell<bool>,
     mea: Cell<AlertState>,
     pub(crate) pairs: crate::private::Pairs,
+    /// One for each group of the radio's, at most.
+    views: RefCell<HashMap<Identity, View>>,
 }
 
 impl User {
     cells! { radio_state:
         in_emergency, set_in_emergency: bool;
         mea, set_mea: AlertState;
+    }
+
+    fn view_of(&self, group: &Group) -> Option<View> {
+        let mut views = self.radio_state().views.borrow_mut();
+        if !views.contains_key(group.id()) && self.is_radio() && group.members().contains(self) {
+            views.insert(group.id().clone(), View::default());
+        }
+        views.get(group.id()).cloned()
+    }
+
+    pub(crate) fn states_in(&self, group: &Group) -> Option<RadioStates> {
+        let view = self.view_of(group)?;
+        Some(RadioStates {
+            in_emergency: self.in_emergency(),
+            mea: self.mea(),
+            meg: view.meg(),
+            megc: view.megc(),
+            mig: view.mig(),
+            migc: view.migc(),
+        })
+    }
+}
+
+/// A radio's states in one group, as they are now.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+pub struct RadioStates {
+    pub in_emergency: bool,
+    pub mea: AlertState,
+    pub meg: EmergencyGroupState,
+    pub megc: EmergencyCallState,
+    pub mig: PerilGroupState,
+    pub migc: PerilCallState,
+}
+
+/// A handle on what one radio knows of one group.
+#[derive(Debug, Clone, Default)]
+pub struct View(Rc<Knowledge>);
+
+#[derive(Debug, Default)]
+struct Knowledge {
+    meg: Cell<EmergencyGroupState>,
+    megc: Cell<EmergencyCallState>,
+    mig: Cell<PerilGroupState>,
+    migc: Cell<PerilCallState>,
+    alert_pending: Cell<bool>,
+    change: Cell<Change>,
+    last_session: RefCell<Option<Target>>,
+}
+
+impl View {
+    fn knowledge(&self) -> &Knowledge {
+        &self.0
+    }
+
+    cells! { knowledge:
+        meg, set_meg: EmergencyGroupState;
+        megc, set_megc: EmergencyCallState;
+        mig, set_mig: PerilGroupState;
+        migc, set_migc: PerilCallState;
+        alert_pending, set_alert_pending: bool;
+        change, set_change: Change;
+    }
+
+    pub fn last_session(&self) -> Option<Target> {
+        self.0.last_session.borrow().clone()
+    }
+
+    pub fn set_last_session(&self, session: Option<Target>) {
+        self.0.last_session.replace(session);
+    }
+}
+
+impl Cx {
+    pub fn view_of(&self, radio: &User, group: &Group) -> View {
+        radio.view_of(group).unwrap_or_default()
     }
 }

@@ -43,6 +43,8 @@ pub(super) struct Client {
     interval: Duration,
     cancel: Cancel,
     pub(super) dialog: Option<DialogId>,
+    /// A reliable provisional response has brought the answer to its offer.
+    pub(super) answered_early: bool,
     /// By the To tag of each fork: the last RSeq, and the ACK for its 2xx.
     pub(super) rseqs: Vec<(String, u32)>,
     pub(super) acks: Vec<(String, Flow, Bytes)>,
@@ -98,6 +100,7 @@ impl Endpoint {
             interval: T1,
             cancel: Cancel::No,
             dialog,
+            answered_early: false,
             rseqs: Vec::new(),
             acks: Vec::new(),
         });

@@ -77,7 +77,9 @@ impl Endpoint {
 
         let offers =
             method == Method::Invite || method == Method::Update && !request.body.is_empty();
-        if offers && dialog.outgoing_offer.is_some() {
+        // RFC 3311 5.2: an UPDATE need not wait for an INVITE whose offer has had its answer.
+        let collides = |ours| method == Method::Invite || !self.clients[ours].answered_early;
+        if offers && dialog.outgoing_offer.is_some_and(collides) {
             return Err((Response::new(491), "an offer of ours is pending"));
         }
         if let Some(earlier) = dialog.incoming_invite.filter(|_| offers) {

@@ -177,6 +177,7 @@ impl Endpoint {
             None if forks < MAX_FORKS => client.rseqs.push((tag, rseq)),
             _ => return false,
         }
+        client.answered_early |= !response.body.is_empty();
         let cseq = client.request.headers.cseq().unwrap_or_default().0;
         let mut prack = Request::new(Method::PRack, "");
         prack.headers.push("RAck", format!("{rseq} {cseq} INVITE"));
