@@ -161,3 +161,15 @@ fn the_rights_to_cancel_hold_only_in_the_users_own_groups() {
     lab.ask(cancel_both("unit5"), 403).indicates(&[Emergency(true), Alert(true)]);
     lab.expect_state(EMERGENCY);
 }
+
+#[test]
+fn after_a_message_has_ended_an_emergency_its_users_indication_is_new_again() {
+    for mut lab in [Lab::new(), Lab::denying(&["cancel-alert"])] {
+        let (first, second) = lab.emergency_call();
+        lab.ask(cancel_both("unit1"), 200);
+        lab.settle();
+        lab.upgrade(second.reinvite().emergency(), &first);
+        lab.change(first.reinvite().emergency());
+        lab.notices(&["unit2", "unit4"]);
+    }
+}

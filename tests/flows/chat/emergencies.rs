@@ -280,3 +280,31 @@ fn a_reinvite_cancels_the_alert_though_the_emergency_had_already_ended() {
     lab.notice("unit4").has("alert-ind", "false");
     lab.settle();
 }
+
+#[test]
+fn another_user_can_cancel_the_alert_once_though_the_emergency_had_already_ended() {
+    let mut lab = Lab::new();
+    let (_, second) = lab.ordinary_call();
+    lab.raise_alert("unit1");
+    let cancellation =
+        || second.reinvite().ending_emergency().ending_alert().originated_by("unit1");
+    lab.change(cancellation());
+    lab.notice("unit4").by("unit2").has("originated-by", "unit1").indicates(&[Alert(false)]);
+    lab.change(cancellation());
+    lab.expect_nothing();
+}
+
+#[test]
+fn after_an_emergency_has_replaced_a_peril_its_users_indication_is_new_again() {
+    for way in WAYS {
+        let mut lab = Lab::new();
+        let (request, first, second) = way.begin_in(&mut lab, Draft::imminent_peril);
+        let (leg, _) = lab.call(request.emergency());
+        let first = first.unwrap_or(leg);
+        summons(&mut lab, &second, EMERGENCY);
+        lab.downgrade(first.reinvite().ending_emergency(), &second);
+        lab.upgrade(first.reinvite().imminent_peril(), &second);
+        lab.change(second.reinvite().imminent_peril());
+        lab.notices(&["unit1", "unit4"]);
+    }
+}

@@ -79,8 +79,8 @@ fn ending_the_emergency_by_reinvite_stops_tng2_and_starts_tng3() {
 
 #[test]
 fn ending_the_emergency_by_message_stops_tng2_and_starts_tng3() {
-    for rights in ["\"everything\"", "\"cancel-emergency\""] {
-        let mut lab = Lab::configured(|lab| timed(lab).replacen("\"everything\"", rights, 1));
+    for rights in ["[\"everything\"]", "[\"cancel-emergency\"]"] {
+        let mut lab = Lab::configured(|lab| timed(lab).replacen("[\"everything\"]", rights, 1));
         let (first, second) = lab.ordinary_call();
         lab.upgrade(second.reinvite().emergency(), &first);
         lab.advance(secs(20));
