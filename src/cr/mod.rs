@@ -7,6 +7,7 @@ use std::process::ExitCode;
 
 use anyhow::{Context, bail};
 use shall_lock::{FILE_NAME, Impact, Lock, Revision};
+use shall_report::Record;
 use shall_spec::ChangeRequest;
 
 use self::report::Report;
@@ -89,7 +90,8 @@ pub(crate) fn run(args: Args) -> anyhow::Result<ExitCode> {
         }
     };
     let impact = Impact::of(&revision, &program, &lock, library.as_ref());
-    let mut report = Report::new(&impact, &program, &sources, &lock);
+    let record = Record::load(&args.rules.project()?, &sources.fingerprint());
+    let mut report = Report::new(&impact, &program, &sources, &lock, &record);
 
     if args.apply {
         let applied = shall_lock::apply(&impact, &program, &sources, &lock)?;

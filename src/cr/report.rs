@@ -1,14 +1,20 @@
 //! What `shall cr` prints, as JSON and as text.
 
+use std::cmp::Reverse;
+use std::collections::BTreeMap;
 use std::fmt::{self, Write};
 
 use serde::Serialize;
 use shall_lang::Sources;
 use shall_lang::ir::Program;
 use shall_lock::{Impact, Lock, Standing, Touch, Touched};
+use shall_report::Record;
 use shall_spec::Part;
 
 use crate::diff::{Entry, describe};
+
+/// How many of a clause's tests the text names.
+const MAX_TESTS: usize = 12;
 
 #[derive(Serialize)]
 pub(super) struct Report<'a> {
@@ -18,6 +24,8 @@ pub(super) struct Report<'a> {
     version: Option<String>,
     /// Whether the file shows what it changes. If not, it is compared with what the rules follow.
     tracked: bool,
+    /// Whether there is a record of tests for these rules.
+    recorded: bool,
     changes: Vec<Change<'a>>,
     clauses: Vec<Clause<'a>>,
     applied: Option<Applied<'a>>,
@@ -29,6 +37,8 @@ struct Change<'a> {
     entry: Entry<'a>,
     rule: Option<String>,
     standing: Option<Standing>,
+    /// The tests that reach its step, or its clause if it falls on no step.
+    tests: Vec<&'a str>,
     #[serde(skip)]
     touch: &'a Touch,
 }
@@ -40,6 +50,8 @@ struct Clause<'a> {
     /// The rule's own clause, and the text that it follows.
     follows: Option<String>,
     callers: Vec<Caller>,
+    /// The tests that reach any of its steps.
+    tests: Vec<&'a str>,
     /// Each step that the file shows, where there is a rule.
     steps: Vec<Step<'a>>,
     #[serde(skip)]
@@ -71,6 +83,7 @@ impl<'a> Report<'a> {
         program: &Program,
         sources: &Sources,
         lock: &Lock,
+        record: &'a Record,
     ) -> Self {
         let at = |step: usize| sources.location(program.steps[step].span);
         let rule_of = |touched: &Touched| {
@@ -88,11 +101,18 @@ impl<'a> Report<'a> {
             let entry = program.vocabulary.entries.iter().find(|entry| entry.name == code)?;
             entry.declaration.starts_with("warning").then(|| sources.location(entry.span))
         };
+        let tests = |touched: &Touched, step: Option<usize>| {
+            record.reaching(program, |own| match step {
+                Some(step) => program.lineage(own).any(|above| above == step),
+                None => Some(program.steps[own].clause) == touched.rule,
+            })
+        };
         let changes = impact.clauses.iter().flat_map(|touched| {
             touched.changes.iter().map(move |touch| Change {
                 entry: Entry::from(&touch.change),
                 rule: touch.step.map(at).or_else(|| warning(touch)).or_else(|| rule_of(touched)),
                 standing: touch.standing,
+                tests: tests(touched, touch.step),
                 touch,
             })
         });
@@ -115,6 +135,7 @@ impl<'a> Report<'a> {
                 steps: steps
                     .map(|(step, &standing)| Step { list: step.list, path: &step.path, standing })
                     .collect(),
+                tests: tests(touched, None),
                 changes: touched.changes.len(),
             }
         });
@@ -124,6 +145,7 @@ impl<'a> Report<'a> {
             name: &revision.name,
             version: revision.version.map(|version| version.to_string()),
             tracked: revision.before.is_some() && !revision.is_whole,
+            recorded: !record.tests.is_empty(),
             changes: changes.collect(),
             clauses: clauses.collect(),
             applied: None,
@@ -156,7 +178,9 @@ impl<'a> Report<'a> {
             if let Some(follows) = &clause.follows {
                 writeln!(out, "  the rule follows {follows}")?;
             }
+            let mut touches = BTreeMap::new();
             for change in changes.by_ref().take(clause.changes) {
+                change.tests.iter().for_each(|test| *touches.entry(test).or_insert(0) += 1);
                 writeln!(out, "  {}", describe(&change.touch.change))?;
                 let standing = match change.standing {
                     Some(Standing::Followed) => "  already followed",
@@ -178,6 +202,17 @@ impl<'a> Report<'a> {
             for Caller { step, rule } in &clause.callers {
                 writeln!(out, "  called by {step}  {rule}")?;
             }
+            let mut tests: Vec<_> = touches.into_iter().collect();
+            tests.sort_by_key(|&(_, changes)| Reverse(changes));
+            for (test, _) in tests.iter().take(MAX_TESTS) {
+                writeln!(out, "  touches the test {test}")?;
+            }
+            if let more @ 1.. = tests.len().saturating_sub(MAX_TESTS) {
+                writeln!(out, "  and {more} more, which --format json names")?;
+            }
+        }
+        if !self.recorded {
+            out += "\nThere is no record of tests for these rules, so none is named. `cargo test` makes one.\n";
         }
         let with_rule = self.clauses.iter().filter(|clause| clause.rule.is_some()).count();
         writeln!(

@@ -1,6 +1,8 @@
 //! `shall trace`: each step of the specs, with its rule and the tests that prove it.
 
+mod gate;
 mod progress;
+mod writing;
 
 use std::num::NonZeroUsize;
 use std::process::ExitCode;
@@ -9,8 +11,9 @@ use std::time::Duration;
 use anyhow::bail;
 use shall_lock::{Lock, Scope};
 use shall_report::mutation::{Campaign, Verdicts};
-use shall_report::{Inputs, Record, Report, Totals, formats};
+use shall_report::{Inputs, Record, Report, Totals};
 
+use self::writing::Writing;
 use crate::documents::Documents;
 use crate::output;
 use crate::rule_folder::{self, ClauseName, RuleFolder};
@@ -19,9 +22,14 @@ use crate::rule_folder::{self, ClauseName, RuleFolder};
 pub(crate) struct Args {
     /// Only these clauses and their subclauses, in detail: 12.2, 24.379:6.3.6, or 29.379: for a spec
     clauses: Vec<ClauseName>,
-    /// How to write the report
-    #[arg(long, value_enum, default_value_t)]
-    format: Format,
+    #[command(flatten)]
+    writing: Writing,
+    /// Fail if coverage is worse than in the checked-in summary, rules/coverage.txt
+    #[arg(long, conflicts_with_all = ["clauses", "format", "output", "mutate", "accept"])]
+    check: bool,
+    /// Write that summary anew
+    #[arg(long, conflicts_with_all = ["clauses", "format", "output", "mutate"])]
+    accept: bool,
     /// Skip each action and negate each condition in turn, and list those that no test notices
     #[arg(long)]
     mutate: bool,
@@ -37,14 +45,8 @@ pub(crate) struct Args {
     documents: Documents,
 }
 
-#[derive(Clone, Copy, Default, PartialEq, clap::ValueEnum)]
-enum Format {
-    #[default]
-    Text,
-    Json,
-}
-
 pub(crate) fn run(args: Args) -> anyhow::Result<ExitCode> {
+    args.writing.check()?;
     let (folder, sources) = (args.rules.path()?, args.rules.load()?);
     let Some(program) = rule_folder::checked(&sources) else { return Ok(ExitCode::FAILURE) };
     let (lock, scope) = (Lock::load(&folder)?, Scope::load(&folder)?);
@@ -89,13 +91,10 @@ pub(crate) fn run(args: Args) -> anyhow::Result<ExitCode> {
         verdicts: &verdicts,
     };
     let report = Report::of(&inputs, wanted);
-    if args.format != Format::Text {
-        report.notes.iter().for_each(|note| output::complain(&format!("note: {note}")));
+    if args.check || args.accept {
+        return gate::run(&report, &record, &folder, args.accept);
     }
-    output::print(&match args.format {
-        Format::Text => formats::text(&report, !args.clauses.is_empty())?,
-        Format::Json => formats::json(&report)?,
-    })?;
+    args.writing.write(&report, !args.clauses.is_empty())?;
     let all = Totals::of(report.steps());
     Ok(output::exit_code(args.mutate && all.caught < all.tried))
 }

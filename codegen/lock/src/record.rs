@@ -44,9 +44,10 @@ pub fn record(
 
 /// Gives the lock the outline of each spec in scope, where the library has the version that counts.
 pub fn record_outlines(program: &Program, scope: &Scope, library: &Library, lock: &mut Lock) {
-    lock.outlines.retain(|number, _| scope.specs.iter().any(|spec| spec.number == *number));
+    let is_whole = |number: &str| scope.specs.iter().any(|s| s.number == number && !s.rules_only);
+    lock.outlines.retain(|number, _| is_whole(number));
     for (number, wanted) in scope.versions(program) {
-        if scope.specs.iter().any(|spec| spec.number == number)
+        if is_whole(&number)
             && let Some(document) = library.spec(&number)
             && let Some(version) = document.version.filter(|v| wanted.is_none_or(|w| w == *v))
         {

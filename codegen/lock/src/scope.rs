@@ -29,6 +29,9 @@ pub struct SpecScope {
     pub title: String,
     /// For a spec that has no rules to name their version.
     pub version: Option<String>,
+    /// For a text from which single clauses are borrowed: only those with rules are in scope.
+    #[serde(default)]
+    pub rules_only: bool,
     #[serde(default, rename = "part")]
     pub parts: Vec<Part>,
 }

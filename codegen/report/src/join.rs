@@ -98,11 +98,11 @@ impl Joiner<'_> {
         let (Inputs { program, lock, library, sources, .. }, spec) = (self.inputs, &scope.number);
         let document = library.and_then(|library| library.spec(spec));
         let current = document.and_then(|d| Some(Outline::of(d.version?, &d.clauses)));
-        let outline = current.as_ref().or(lock.outlines.get(spec));
+        let outline = current.as_ref().or(lock.outlines.get(spec)).filter(|_| !scope.rules_only);
         let own = program.clauses.iter().enumerate().filter(|(_, c)| c.spec.number == *spec);
         let followed = own.clone().next().map(|(_, clause)| &clause.spec);
         let rules: HashMap<_, _> = own.map(|(index, clause)| (&*clause.number, index)).collect();
-        if outline.is_none() {
+        if outline.is_none() && !scope.rules_only {
             self.notes.push(format!(
                 "The lock has no outline of {spec}, so only its clauses with rules are counted. \
                  List it in scope.toml and run `shall lock --specs DIR`."

@@ -3,6 +3,7 @@
 //! Tests leave a [`Record`]. [`Report::of`] joins it with the rules, the lock and the scope, and
 //! [`formats`] writes the result. [`mutation`] asks whether those tests would notice a wrong rule.
 
+pub mod baseline;
 pub mod formats;
 mod join;
 mod model;

@@ -71,7 +71,6 @@ pub struct Step {
     pub list: usize,
     pub path: String,
     pub depth: usize,
-    #[serde(skip)]
     pub kind: Kind,
     pub status: Status,
     /// Why it has this status.
@@ -139,7 +138,9 @@ impl Status {
 
     pub fn meaning(self) -> &'static str {
         match self {
-            Self::Tested => "A passing test ran it: its condition held, and its action was done.",
+            Self::Tested => {
+                "A passing test ran its action, or evaluated it if it is only a condition."
+            }
             Self::Untested => "It has a rule that no passing test ran.",
             Self::Informative => "It asks for no behaviour of ours: a definition, or void.",
             Self::Unsupported => "It, or a part of it, does not work. The rule says why.",
@@ -206,6 +207,15 @@ impl Report {
     /// Every row: steps of the text, added steps and headers.
     pub fn steps(&self) -> impl Iterator<Item = &Step> {
         self.clauses.iter().flat_map(|clause| &clause.steps)
+    }
+
+    /// For each test, the steps that it ran.
+    pub fn steps_by_test(&self) -> Vec<Vec<&Step>> {
+        let mut table = vec![Vec::new(); self.tests.len()];
+        for step in self.steps().filter(|step| step.kind != Kind::Header) {
+            step.tests.iter().for_each(|&test| table[test].push(step));
+        }
+        table
     }
 }
 

@@ -8,6 +8,7 @@ use std::path::{Path, PathBuf};
 use std::{fs, io};
 
 use serde::{Deserialize, Serialize};
+use shall_lang::ir::{Program, StepId};
 use shall_lang::probe::ProbeId;
 
 use crate::test_source::TestFiles;
@@ -124,6 +125,9 @@ impl Record {
         let (mut record, mut sources) = (Self::default(), TestFiles::of(project));
         for own in entries(&folder(project)) {
             let suite = own.file_name().unwrap_or_default().to_string_lossy();
+            if !sources.has_suite(&suite) {
+                continue;
+            }
             let read = |file| serde_json::from_slice::<Entry<Passes>>(&fs::read(file).ok()?).ok();
             for entry in entries(&own).into_iter().filter_map(read) {
                 if entry.rules != rules {
@@ -146,8 +150,18 @@ impl Record {
         record
     }
 
+    /// The names of the tests that get to any of these steps, whichever way its condition goes.
+    pub fn reaching(&self, program: &Program, wanted: impl Fn(StepId) -> bool) -> Vec<&str> {
+        let probes = program.probes.iter().enumerate().filter(|(_, probe)| wanted(probe.step));
+        let probes: Vec<_> = probes.map(|(id, _)| id).collect();
+        let reaches = |TestRun { passes, .. }: &&TestRun| {
+            probes.iter().any(|id| passes.held.contains(id) || passes.failed.contains(id))
+        };
+        self.tests.iter().filter(reaches).map(|test| &*test.name).collect()
+    }
+
     /// For each of so many probes, the tests that passed it with false, and those with true.
-    pub fn by_probe(&self, probes: usize) -> Vec<[Vec<usize>; 2]> {
+    pub(crate) fn by_probe(&self, probes: usize) -> Vec<[Vec<usize>; 2]> {
         let mut table = vec![[Vec::new(), Vec::new()]; probes];
         for (index, TestRun { passes, .. }) in self.tests.iter().enumerate() {
             for (way, passed) in [&passes.failed, &passes.held].into_iter().enumerate() {
@@ -164,7 +178,7 @@ pub(crate) fn program(project: &Path, suite: &str) -> io::Result<PathBuf> {
 }
 
 /// The tests in any of these lists, in order and once each.
-pub fn union<'a>(lists: impl IntoIterator<Item = &'a Vec<usize>>) -> Vec<usize> {
+pub(crate) fn union<'a>(lists: impl IntoIterator<Item = &'a Vec<usize>>) -> Vec<usize> {
     let mut all: Vec<_> = lists.into_iter().flatten().copied().collect();
     all.sort();
     all.dedup();

@@ -38,6 +38,10 @@ impl TestFiles {
             .find(|name| self.text(name).is_some())
     }
 
+    pub(crate) fn has_suite(&mut self, suite: &str) -> bool {
+        self.file(&format!("tests/{suite}"), "main").is_some()
+    }
+
     /// Follows the `mod` lines from the suite's root to `alerts::raising::some_test`.
     pub(crate) fn find(&mut self, suite: &str, test: &str) -> Option<TestSource> {
         let mut path: Vec<_> = test.split("::").collect();

@@ -67,6 +67,17 @@ impl Totals {
         self.needs_media_plane += usize::from(waits);
     }
 
+    pub fn count(&self, status: Status) -> usize {
+        match status {
+            Status::Tested => self.tested,
+            Status::Untested => self.untested,
+            Status::Stale => self.stale,
+            Status::Unsupported => self.unsupported,
+            Status::Informative => self.informative,
+            Status::Missing => self.missing,
+        }
+    }
+
     /// The steps that a test could run.
     pub fn runnable(&self) -> usize {
         self.tested + self.untested
