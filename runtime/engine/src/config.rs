@@ -128,6 +128,8 @@ pub struct CallSetup {
     pub may_not_join: Vec<Identity>,
     /// Whether every call is a broadcast call.
     pub broadcast: bool,
+    /// `<preferred-voice-encodings>`, the best first.
+    pub preferred_codecs: Vec<Codec>,
 }
 
 /// A group's part in a temporary group. It is enough that one of the two names the other.

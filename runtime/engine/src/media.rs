@@ -7,6 +7,7 @@ use std::rc::Rc;
 use shall_bodies::{self as bodies, Floor, Format, Speech, Stream};
 
 use crate::cx::Cx;
+use crate::group::Group;
 use crate::message::Message;
 use crate::rulebook::Flow;
 
@@ -90,6 +91,12 @@ impl Sdp {
     }
 }
 
+impl Group {
+    pub fn has_preferred_codecs(&self) -> bool {
+        !self.profile().setup.preferred_codecs.is_empty()
+    }
+}
+
 impl Message {
     pub fn sdp(&self) -> Option<Sdp> {
         self.content().bodies.sdp.clone().map(Sdp::new)
@@ -162,6 +169,15 @@ impl Cx {
     pub fn our_speech(&self) -> Sdp {
         let formats = self.node.media.codecs.iter().map(|codec| Format::of(*codec)).collect();
         Sdp::of(vec![Stream::Speech(Speech { address: NOWHERE, formats, attributes: Vec::new() })])
+    }
+
+    pub fn prefer_codecs(&self, offer: &Sdp, group: &Group) -> Flow<()> {
+        let preferred = &group.profile().setup.preferred_codecs;
+        let rank = |format: &Format| {
+            preferred.iter().position(|codec| format.codec() == Some(*codec)).unwrap_or(usize::MAX)
+        };
+        offer.edit_speech(|speech| speech.formats.sort_by_key(rank));
+        Ok(())
     }
 
     pub fn add_floor_control(&self, sdp: &Sdp) -> Flow<()> {

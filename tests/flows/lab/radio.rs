@@ -80,6 +80,10 @@ impl Lab {
         self.gateway.outputs.extract_if(.., is_it).count()
     }
 
+    pub(crate) fn take_outputs(&mut self) -> Vec<RadioOutput> {
+        std::mem::take(&mut self.gateway.outputs)
+    }
+
     /// Passes over the 100 that an INVITE gets while it waits for a gateway.
     pub(crate) fn skip_trying(&mut self) {
         self.inbox.retain(|seen| seen.status() != Some(100));

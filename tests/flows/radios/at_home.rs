@@ -94,6 +94,7 @@ fn a_radio_joins_a_chat_call_makes_it_an_emergency_and_ends_that() {
     let (first, second) = scene.ordinary_call();
     let call = scene.enter(&[]);
     scene.command("radio1", Action::Change { call }, located(asking(ALARM)), 200);
+    tells(&scene.hears("call-changed"), ALARM);
     for leg in [&first, &second] {
         scene.accept_on(leg, "INVITE").by("radio1").indicates(ALARM).locates("Emergency");
     }
@@ -106,6 +107,7 @@ fn a_radio_joins_a_chat_call_makes_it_an_emergency_and_ends_that() {
         asking(&[Emergency(false), Alert(false)]),
         200,
     );
+    scene.hears("call-changed");
     assert_eq!(scene.settle().len(), 3);
     scene.expect_state(NORMAL);
     scene.states_are("");
@@ -173,11 +175,12 @@ fn a_radio_gives_way_in_a_full_call() {
 #[test]
 fn a_radio_that_leaves_the_group_is_removed_from_its_call() {
     let mut scene = Scene::new("ops");
-    scene.ordinary_call();
+    let (first, _) = scene.ordinary_call();
     scene.enter(&[]);
-    scene.order("radio1", Action::Deaffiliate { group: identity("ops") }, Details::default());
+    let (watcher, _) = scene.subscribe(watch_call(&first));
+    scene.deaffiliate("radio1", "ops", 200);
     assert_eq!((scene.skip_news("call-ended"), scene.skip_news("deaffiliated")), (1, 1));
-    scene.outcome(2, 200);
+    scene.notified(&watcher);
 }
 
 #[test]
@@ -215,6 +218,7 @@ fn a_radio_is_invited_to_a_prearranged_call_and_upgrades_it() {
     let leg = Lab::leg(&invite, &ok);
 
     scene.command("radio1", Action::Change { call }, asking(&[Emergency(true)]), 200);
+    scene.hears("call-changed");
     scene.accept_on(&leg, "INVITE").by("radio1").at_priority(EMERGENCY);
     scene.settle();
     scene.states_are("set, MEG 2, MEGC 3");

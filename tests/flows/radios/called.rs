@@ -185,7 +185,7 @@ fn a_reinvite_moves_the_group_between_peril_emergency_and_neither() {
         scene.reinvite(&call, &[Peril(true)], |reinvite| reinvite);
         scene.states_are("MIG 2");
         let asked = scene.ask_change(&call, asking(&[Peril(true)]));
-        scene.decide(&asked, 200, |ok| ok);
+        scene.grant_change(&asked, |ok| ok);
         let changed = scene.reinvite(&call, ALARM, Draft::with_alert);
         assert!(changed.details.location.is_some());
         scene.states_are("MEG 2");

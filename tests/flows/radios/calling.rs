@@ -69,6 +69,28 @@ fn an_update_may_follow_an_early_answer_but_not_an_open_offer() {
 }
 
 #[test]
+fn the_codecs_that_a_group_prefers_come_first_if_we_have_them() {
+    for group in BOTH {
+        let key = format!("id = \"{}\"", id(group));
+        let mut scene = Scene::edited(group, |lab| {
+            lab.replace(&key, &format!("{key}\npreferred_codecs = [\"PCMU\", \"PCMA\"]"))
+                .replace("[\"AMR-WB\", \"PCMU\", \"PCMA\"]", "[\"AMR-WB\", \"PCMA\"]")
+        });
+        let (_, invite) = scene.dial(Details::default());
+        assert!(invite.sdp().unwrap().contains("RTP/AVP 8 97\r\n"), "{}", invite.text);
+    }
+}
+
+#[test]
+fn a_call_to_a_temporary_group_names_the_constituent_that_the_radio_is_in() {
+    let joint = format!(
+        "[[group]]\nid = \"{TGI}\"\nkind = \"prearranged\"\nhome = \"peer\"\nmembers = []\n\
+         constituents = [\"sip:fire@iwf.example\", \"sip:pair@iwf.example\"]"
+    );
+    Scene::with(TGI, &joint).dial(Details::default()).1.has("associated-group-id", "fire");
+}
+
+#[test]
 fn a_broadcast_call_says_so() {
     let details = Details { broadcast: Some(true), ..Details::default() };
     Scene::new(POLICE).dial(details).1.has("broadcast-ind", "true");
@@ -266,7 +288,11 @@ fn an_order_beyond_the_radios_groups_or_rights_is_refused_at_once() {
     let refusal = scene.order_call(Details::default(), 403);
     assert_eq!(refusal.warning.unwrap(), "116 user is not part of the MCPTT group");
     scene.group = "nowhere";
-    assert_eq!(scene.order_call(Details::default(), 404).call, None);
+    let refusal = scene.order_call(Details::default(), 404);
+    assert_eq!(
+        (refusal.call, refusal.warning.unwrap()),
+        (None, "113 group document does not exist".into())
+    );
     for group in BOTH {
         let mut scene = Scene::profiled(group, "may = []");
         scene.order_call(asking(&[Emergency(true)]), 403);
@@ -370,7 +396,8 @@ fn a_redirection_that_lacks_a_part_is_a_refusal() {
 fn a_radio_comes_back_to_a_prearranged_call_by_its_session_identity() {
     for mut scene in Scene::both() {
         let rejoin = Action::Rejoin { group: identity(scene.group) };
-        scene.command("radio1", rejoin.clone(), Details::default(), 404);
+        let refusal = scene.command("radio1", rejoin.clone(), Details::default(), 404);
+        assert_eq!(refusal.warning.unwrap(), "137 the indicated group call does not exist");
         let call = scene.in_call(&[]);
         if scene.group == POLICE {
             scene.command("radio1", rejoin.clone(), Details::default(), 486);

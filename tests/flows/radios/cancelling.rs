@@ -23,7 +23,7 @@ fn a_radio_ends_its_emergency_and_keeps_or_ends_its_alert() {
             }
             asked.request.mentions("Contact", "+g.3gpp.mcptt");
             scene.states_are(pending);
-            scene.decide(&asked, 200, |ok| ok);
+            tells(&scene.grant_change(&asked, |ok| ok), ending);
             scene.states_are(left);
         }
     }
@@ -43,7 +43,7 @@ fn a_radio_ends_the_emergency_and_the_alert_of_another() {
         scene.raise();
         let asked = scene.ask_change(&call, on_behalf_of("unit1", ALL_CLEAR));
         asked.request.indicates(ALL_CLEAR).has("originated-by", "unit1");
-        scene.decide(&asked, 200, |ok| ok);
+        tells(&scene.grant_change(&asked, |ok| ok), &[Emergency(false)]);
         scene.states_are("set, MEA 3");
     }
 }
@@ -104,7 +104,7 @@ fn after_warning_149_the_info_or_its_absence_decides_the_alert() {
             scene.raise();
             let call = scene.in_call(&[]);
             let asked = scene.ask_change(&call, asking(ALL_CLEAR));
-            scene.decide(&asked, 200, |ok| ok.warning(INFO_PENDING));
+            scene.grant_change(&asked, |ok| ok.warning(INFO_PENDING));
             scene.states_are("MEA 4");
             match info {
                 Some(outstanding) => scene.inform(&call, &[Alert(outstanding)]),
@@ -124,9 +124,12 @@ fn a_radio_ends_an_imminent_peril() {
         asked.request.indicates(&[Peril(false)]).at_priority(NORMAL);
         asked.request.has("session-type", kind).has("mcptt-request-uri", group);
         scene.states_are("MIG 3, MIGC 3");
-        scene.decide(&asked, 200, |ok| ok);
+        tells(&scene.grant_change(&asked, |ok| ok), &[Peril(false)]);
         scene.inform(&call, &[Peril(false)]);
         scene.states_are("");
+        scene.release(&call);
+        let dialled = scene.dial(Details::default());
+        tells(&scene.accept(dialled, |ok| ok).1, &[]);
     }
 }
 

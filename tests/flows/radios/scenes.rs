@@ -267,6 +267,15 @@ impl Scene {
         self.outcome(asked.order, status)
     }
 
+    /// Accepts a change. Gives back the "call-changed".
+    #[track_caller]
+    pub(super) fn grant_change(&mut self, asked: &Asked, edit: Edit) -> News {
+        let outcome = self.decide(asked, 200, edit);
+        let news = self.hears("call-changed");
+        assert_eq!((news.call, &news.reason), (outcome.call, &outcome.warning));
+        news
+    }
+
     /// The controlling function's INFO, which the gateway must hear of.
     #[track_caller]
     pub(super) fn inform(&mut self, call: &Call, indications: &[Indication]) {

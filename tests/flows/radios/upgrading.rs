@@ -15,7 +15,7 @@ fn an_upgrade_to_emergency_is_granted_and_ends_the_peril() {
         let asked = scene.ask_change(&call, located(asking(ALARM)));
         asked.request.indicates(ALARM).at_priority(EMERGENCY).locates("Emergency");
         scene.states_are("set, MEA 2, MEG 4, MEGC 2, MIG 2, MIGC 3");
-        assert_eq!(scene.decide(&asked, 200, |ok| ok).call, Some(call.id));
+        tells(&scene.grant_change(&asked, |ok| ok), ALARM);
         scene.states_are("set, MEA 3, MEG 2, MEGC 3");
     }
 }
@@ -26,10 +26,21 @@ fn an_alert_can_be_added_to_an_emergency_call() {
         let call = scene.in_call(&[Emergency(true)]);
         let asked = scene.ask_change(&call, asking(ALARM));
         assert!(asked.request.part(LOCATION_TYPE).unwrap().contains("ReportType=\"Emergency\""));
-        scene.states_are("set, MEA 2, MEG 2, MEGC 3");
+        scene.states_are("set, MEA 2, MEG 2, MEGC 2");
         scene.release(&call);
         scene.states_are("set, MEG 2");
         scene.decide(&asked, 486, |refusal| refusal);
+    }
+}
+
+#[test]
+fn an_alert_is_granted_even_if_a_cancellation_has_crossed_it() {
+    for mut scene in Scene::both() {
+        let call = scene.in_call(&[Emergency(true)]);
+        let asked = scene.ask_change(&call, asking(ALARM));
+        scene.notify(&[Emergency(false)]);
+        scene.grant_change(&asked, |ok| ok);
+        scene.states_are("set, MEA 3, MEG 2, MEGC 3");
     }
 }
 
@@ -40,7 +51,7 @@ fn an_upgrade_to_imminent_peril_is_granted() {
         let asked = scene.ask_change(&call, asking(&[Peril(true)]));
         asked.request.indicates(&[Peril(true)]).at_priority(IMMINENT_PERIL);
         scene.states_are("MIG 4, MIGC 2");
-        scene.decide(&asked, 200, |ok| ok);
+        tells(&scene.grant_change(&asked, |ok| ok), &[Peril(true)]);
         scene.states_are("MIG 2, MIGC 3");
     }
 }
@@ -108,7 +119,7 @@ fn a_change_waits_for_the_one_before_it() {
         let call = scene.accept((call, invite), |ok| ok).0;
         let asked = scene.ask_change(&call, asking(&[Peril(true)]));
         scene.refuses_change(&call, ALARM, 491);
-        scene.decide(&asked, 200, |ok| ok);
+        scene.grant_change(&asked, |ok| ok);
         scene.states_are("MIG 2, MIGC 3");
     }
 }
@@ -149,7 +160,7 @@ fn after_warning_149_the_info_decides_the_alert() {
             scene.states_are(left);
 
             let asked = scene.ask_change(&call, asking(ALARM));
-            assert!(scene.decide(&asked, 200, info_pending).warning.unwrap().starts_with("149 "));
+            tells(&scene.grant_change(&asked, info_pending), &[Emergency(true)]);
             scene.inform(&call, &[Alert(granted)]);
             scene.states_are(left);
         }
@@ -177,7 +188,7 @@ fn an_info_that_does_not_come_or_does_not_decide_counts_as_a_refusal() {
         scene.states_are("");
 
         let asked = scene.ask_change(&call, asking(ALARM));
-        scene.decide(&asked, 200, info_pending);
+        scene.grant_change(&asked, info_pending);
         scene.advance(secs(31));
         scene.states_are("set, MEA 2, MEG 2, MEGC 3");
         scene.advance(secs(1));
@@ -194,8 +205,22 @@ fn the_wait_for_an_info_does_not_undo_a_later_change() {
         let asked = scene.ask_change(&call, asking(ALARM));
         scene.advance(secs(20));
         scene.states_are("set, MEA 2, MEG 4, MEGC 2, MIG 4, MIGC 2");
-        scene.decide(&asked, 200, |ok| ok);
-        scene.states_are("set, MEA 3, MEG 2, MEGC 3");
+        scene.decide(&asked, 486, |refusal| refusal);
+        scene.states_are("set");
+    }
+}
+
+#[test]
+fn the_wait_for_an_info_outlasts_a_later_change() {
+    for mut scene in Scene::both() {
+        let dialled = scene.dial(asking(&[Peril(true)]));
+        let call = scene.accept(dialled, info_pending).0;
+        scene.advance(secs(20));
+        let asked = scene.ask_change(&call, asking(&[Emergency(false)]));
+        scene.advance(secs(20));
+        scene.grant_change(&asked, |ok| ok);
+        scene.advance(secs(32));
+        scene.states_are("");
     }
 }
 

@@ -73,12 +73,7 @@ impl Media {
     pub(super) fn codecs(&self) -> Vec<Codec> {
         let all = [CodecName::AmrWb, CodecName::Pcmu, CodecName::Pcma];
         let names = self.codecs.as_ref().map_or(&all[..], |codecs| codecs.get_ref());
-        let codec = |name: &CodecName| match name {
-            CodecName::AmrWb => Codec::AmrWb,
-            CodecName::Pcmu => Codec::Pcmu,
-            CodecName::Pcma => Codec::Pcma,
-        };
-        names.iter().map(codec).collect()
+        names.iter().map(CodecName::codec).collect()
     }
 }
 
@@ -146,6 +141,8 @@ pub(super) struct Group {
     #[serde(default)]
     pub(super) broadcast: bool,
     #[serde(default)]
+    pub(super) preferred_codecs: Vec<CodecName>,
+    #[serde(default)]
     pub(super) constituents: Vec<Spanned<Id>>,
 }
 
@@ -178,6 +175,16 @@ pub(super) enum CodecName {
     AmrWb,
     Pcmu,
     Pcma,
+}
+
+impl CodecName {
+    pub(super) fn codec(&self) -> Codec {
+        match self {
+            Self::AmrWb => Codec::AmrWb,
+            Self::Pcmu => Codec::Pcmu,
+            Self::Pcma => Codec::Pcma,
+        }
+    }
 }
 
 #[derive(Deserialize, PartialEq)]

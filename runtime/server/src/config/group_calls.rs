@@ -54,6 +54,7 @@ pub(super) fn setup(group: &Group) -> CallSetup {
         may_not_initiate: ids(&group.may_not_initiate),
         may_not_join: ids(&group.may_not_join),
         broadcast: group.broadcast,
+        preferred_codecs: group.preferred_codecs.iter().map(|name| name.codec()).collect(),
     }
 }
 
