@@ -30,6 +30,28 @@ fn two_radios_have_a_call_and_an_emergency_in_it() {
 }
 
 #[test]
+fn a_radios_group_call_and_its_private_call_leave_each_other_alone() {
+    let mut lab = served("");
+    let (first, second) = lab.ordinary_call();
+    let join = Action::CallGroup { group: identity("ops") };
+    let in_group = lab.command("radio1", join, ordinary(), 202).call;
+    assert_eq!(lab.news("radio1", "call-answered").group, Some(identity("ops")));
+    lab.command("radio1", call_to("radio2"), emergency(), 202);
+    let private = lab.news("radio2", "incoming-call").call.unwrap();
+    lab.answer("radio2", private);
+    assert_eq!(lab.news("radio1", "call-answered").group, None);
+
+    lab.hang_up(&first);
+    lab.hang_up(&second);
+    assert_eq!(lab.news("radio1", "call-ended").call, in_group);
+    lab.expect_nothing();
+    lab.command("radio2", Action::End { call: private }, ordinary(), 200);
+    for radio in ["radio1", "radio2"] {
+        assert_eq!(lab.news(radio, "call-ended").group, None);
+    }
+}
+
+#[test]
 fn a_radio_reaches_neither_itself_nor_one_with_no_gateway() {
     let mut lab = served("");
     lab.disconnect(&["radio2"]);

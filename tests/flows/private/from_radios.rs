@@ -78,12 +78,21 @@ fn the_radio_hears_why_its_call_was_refused() {
         let mut lab = served(control);
         let (call, invite) = lab.dial(ordinary());
         lab.reply(&invite, 180);
-        let warning = format!("399 mcptt.example \"{DECLINED}\"");
-        lab.reply_with(&invite, Draft::response(&invite, 480).header("Warning", &warning));
+        lab.reply_with(&invite, Draft::response(&invite, 480).warning(DECLINED));
         let news = lab.news("radio1", "call-ended");
         assert_eq!((news.call, news.status), (Some(call), Some(480)));
         assert_eq!(news.reason.as_deref(), Some(DECLINED));
         assert_eq!(lab.engine.census().sessions, 0);
+    }
+}
+
+#[test]
+fn the_radio_hears_a_warning_that_comes_with_the_answer() {
+    for control in EITHER_CONTROL {
+        let mut lab = served(control);
+        let (_, invite) = lab.dial(ordinary());
+        lab.reply_with(&invite, Draft::response(&invite, 200).warning("999 recorded"));
+        assert_eq!(lab.news("radio1", "call-answered").reason.as_deref(), Some("999 recorded"));
     }
 }
 

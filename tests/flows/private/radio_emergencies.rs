@@ -4,7 +4,7 @@
 use super::scenes::*;
 
 fn pending_info(response: Draft) -> Draft {
-    response.header("Warning", &format!("399 mcptt.example \"{INFO_PENDING}\""))
+    response.warning(INFO_PENDING)
 }
 
 fn info(call: &Call, alert: &str) -> Draft {
@@ -140,6 +140,8 @@ fn after_warning_149_the_info_says_what_became_of_the_alert() {
         lab.ask(info(&call, text), 200);
         assert_eq!(lab.own_states(), (true, alert));
         lab.quiet_for(60);
+        lab.ask(info(&call, "true"), 200);
+        assert_eq!(lab.own_states(), (true, alert));
 
         lab.radio_changes(&call, emergency_and_alert());
         change(&mut lab, &call, no_emergency_or_alert(), 200, pending_info);
@@ -184,10 +186,38 @@ fn any_other_info_is_not_taken() {
 fn the_user_ends_the_radios_emergency_and_only_by_name_its_alert() {
     let mut lab = served(CONTROLLED_THERE);
     let (call, ..) = lab.reach_user(emergency_and_alert());
-    for (user, alert) in [("unit1", true), ("radio1", false)] {
+    for (user, alert, priority) in [("unit1", true, EMERGENCY), ("radio1", false, NORMAL)] {
         lab.change(reinvite(&call.leg).ending_emergency().ending_alert().originated_by(user));
         lab.own_states();
         assert_eq!(states_now(&mut lab, &call), (false, alert));
+        assert_eq!(lab.next_priority().unwrap(), priority);
+    }
+}
+
+#[test]
+fn the_users_upgrade_stands_though_the_radios_own_is_refused() {
+    let mut lab = served(CONTROLLED_THERE);
+    let (call, ..) = lab.reach_user(ordinary());
+    lab.change(reinvite(&call.leg).emergency());
+    lab.own_states();
+    change(&mut lab, &call, emergency(), 403, |no| no);
+    assert_eq!(states_now(&mut lab, &call), (true, false));
+}
+
+#[test]
+fn an_alert_to_a_group_keeps_the_radio_in_its_emergency_state() {
+    let mut lab = served(CONTROLLED_THERE);
+    let raise = Details { alert: Some(true), ..ordinary() };
+    let order = lab.order("radio1", Action::Alert { group: identity("police") }, raise);
+    lab.notice("police");
+    lab.outcome(order, 200);
+    lab.news("radio1", "affiliated");
+    for (first, last) in
+        [(emergency(), no_emergency()), (emergency_and_alert(), no_emergency_or_alert())]
+    {
+        let (call, ..) = lab.reach_user(first);
+        lab.radio_changes(&call, last);
+        assert_eq!(lab.next_priority().unwrap(), EMERGENCY);
     }
 }
 
@@ -207,6 +237,16 @@ fn a_change_waits_for_the_answer_and_for_the_change_before_it() {
         lab.outcome(order, 200);
         lab.own_states();
     }
+}
+
+#[test]
+fn the_outcome_of_a_refused_change_has_its_warning() {
+    let mut lab = served(CONTROLLED_THERE);
+    let (call, ..) = lab.reach_user(ordinary());
+    let order = lab.order("radio1", Action::Change { call: call.id }, emergency());
+    let upgrade = lab.expect_on(&call.leg, "INVITE");
+    lab.reply_with(&upgrade, Draft::response(&upgrade, 403).warning(INVALID_MIX));
+    assert_eq!(lab.outcome(order, 403).warning.as_deref(), Some(INVALID_MIX));
 }
 
 #[test]

@@ -55,7 +55,7 @@ impl Draft {
         })
     }
 
-    pub(super) fn warning(self, text: &str) -> Self {
+    pub(crate) fn warning(self, text: &str) -> Self {
         self.header("Warning", &format!("399 mcptt.example \"{text}\""))
     }
 }
