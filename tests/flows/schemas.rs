@@ -93,3 +93,23 @@ fn every_xml_body_that_we_send_is_valid() {
         }
     }
 }
+
+#[test]
+#[ignore = "needs ../shared and xmllint"]
+fn every_event_body_that_we_send_is_valid_but_for_its_tuple_ids() {
+    let mut lab = Lab::new();
+    let (first, _) = lab.emergency_call();
+    lab.subscribe(watch_call(&first));
+    lab.subscribe(watch("unit3", "ops"));
+    lab.subscribe(watch_data("unit1", "ops", &[STATUS_PATH, CALL_PATH, MEMBERS_PATH]));
+    lab.join_police(LONGEST_DATE);
+    lab.subscribe(watch_radio("unit1", "radio1"));
+    for (kind, schema) in [(PIDF_TYPE, "pidf.xsd"), (CONFERENCE_TYPE, "conference-info.xsd")] {
+        let bodies: Vec<_> = lab.history.iter().filter_map(|seen| seen.part(kind)).collect();
+        assert!(!bodies.is_empty(), "the flows should send {kind}");
+        // TS 24.379 9.3.1.2 puts URIs where pidf has an xs:ID, which allows no `:` or `@`.
+        for body in bodies {
+            validate(&body.replace(" id=\"sip:", " id=\"").replace('@', "."), schema);
+        }
+    }
+}

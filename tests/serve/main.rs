@@ -7,3 +7,4 @@ mod link;
 mod process;
 mod start_up;
 mod streams;
+mod subscriptions;

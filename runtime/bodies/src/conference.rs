@@ -46,6 +46,11 @@ impl Attendee {
         STATUSES.into_iter().find(|status| *status == name)
     }
 
+    /// False for one who has yet to join, or has left (RFC 4575 5.7.3).
+    pub fn is_in_call(&self) -> bool {
+        matches!(self.status, None | Some("connected" | "on-hold" | "muted-via-focus"))
+    }
+
     fn read(user: &Element) -> Option<Self> {
         let endpoint = user.child("endpoint");
         let status = |endpoint: &Element| match endpoint.attribute("state") {

@@ -6,6 +6,7 @@ mod at_home;
 mod called;
 mod calling;
 mod cancelling;
+mod events;
 mod random;
 mod scenes;
 mod security;

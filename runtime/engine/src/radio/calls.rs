@@ -113,6 +113,7 @@ impl Node {
                 from: None,
                 organisation: None,
                 details: Details::default(),
+                participants: None,
                 status: call.status,
                 reason: call.reason,
             })));

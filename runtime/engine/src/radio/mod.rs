@@ -143,6 +143,8 @@ pub struct News {
     pub from: Option<Identity>,
     pub organisation: Option<Text>,
     pub details: Details,
+    /// Who is in the call, as its controlling function reports.
+    pub participants: Option<Vec<Identity>>,
     /// Why a call ended or was refused: the status of its INVITE, and a warning or a cause.
     pub status: Option<u16>,
     pub reason: Option<String>,

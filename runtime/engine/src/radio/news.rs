@@ -86,6 +86,10 @@ fn describe(draft: &Message, radio: Identity, kind: Text) -> News {
             broadcast: flag("broadcast-ind"),
             security_data: draft.security_data(),
         },
+        participants: content.bodies.conference.as_ref().map(|conference| {
+            let present = conference.users.iter().filter(|user| user.is_in_call());
+            present.filter_map(|user| Identity::parse(&user.entity)).collect()
+        }),
         status: None,
         reason: content.headers.get("Warning").map(warning_text),
     }
