@@ -91,9 +91,10 @@ function clausePage(clause, target) {
   const prose = hasProse(clause);
   const caller = (id) => {
     const [spec, own] = id.split("/");
-    const path = steps.get(id)?.path.replaceAll(".", " ");
-    return h(steps.has(id) ? "a.chip" : "span.chip", { href: href(id), title: steps.get(id)?.code },
-      spec !== clause.spec && `${spec} `, own, path && ` step ${path}`);
+    const step = steps.get(id);
+    const place = step && (step.path ? ` step ${step.path.replaceAll(".", " ")}` : ` line ${step.rule.split(":").pop()}`);
+    return h(step ? "a.chip" : "span.chip", { href: href(id), title: step?.code },
+      spec !== clause.spec && `${spec} `, own, place);
   };
   return h("article",
     h("p.crumbs", `${specs.get(clause.spec).name} V${specs.get(clause.spec).version} · ${clause.role}`,
