@@ -155,3 +155,16 @@ fn nobody_is_invited_late_to_a_chat_call_or_to_a_full_one() {
         lab.ask(publish("unit3", group), 200);
     }
 }
+
+#[test]
+fn a_private_call_cannot_be_joined() {
+    let mut lab = Lab::new();
+    lab.connect(&["radio1"]);
+    lab.skip_news("affiliated");
+    let call_user = shall_engine::Action::CallUser { user: identity("unit1") };
+    lab.command("radio1", call_user, Default::default(), 202);
+    let invite = lab.expect_for("unit1", "INVITE");
+    lab.ask(fire("unit2").uri(&invite.contact()), 404);
+    lab.reply(&invite, 486);
+    lab.news("radio1", "call-ended");
+}

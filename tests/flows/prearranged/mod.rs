@@ -6,6 +6,8 @@ mod emergencies;
 mod joining;
 mod leaving;
 mod notifications;
+mod radios;
+mod random;
 mod required;
 mod scenes;
 mod starting;

@@ -192,7 +192,7 @@ fn a_private_call_and_a_group_call_leave_each_other_alone() {
     let mut lab = served("");
     let (first, second) = lab.ordinary_call();
     let (call, _, ok) = lab.reach_radio(private_call("unit1", "radio1"));
-    lab.ask(chat("unit2", "ops").uri(&ok.contact()), 403);
+    lab.ask(chat("unit2", "ops").uri(&ok.contact()), 404);
     lab.hang_up(&first);
     lab.expect_release(&[&second]);
     lab.user_ends(&call);
