@@ -76,7 +76,34 @@ fn a_radio_that_cancels_an_alert_ends_the_emergency_only_if_it_asks_to() {
     scene.states_are("");
 }
 
+#[test]
+fn a_radio_that_ends_an_emergency_stops_tng2_and_starts_tng3() {
+    let mut scene = Scene::edited("ops", timed);
+    let legs = scene.emergency_ended_by_radio();
+    scene.quiet_for(TNG3);
+    scene.expect_release(&[&legs.0, &legs.1]);
+}
+
+#[test]
+fn after_a_radio_has_ended_an_emergency_its_users_indication_is_new_again() {
+    let mut scene = Scene::new("ops");
+    let (first, second) = scene.emergency_ended_by_radio();
+    scene.upgrade_unheard(second.reinvite().emergency(), &first);
+    scene.disconnect(&["radio1"]);
+    scene.change(first.reinvite().emergency());
+    scene.notices(&["unit2", "unit4"]);
+}
+
 impl Scene {
+    /// unit1 and unit2 in a call whose emergency, unit1's, radio1 has ended.
+    fn emergency_ended_by_radio(&mut self) -> (Leg, Leg) {
+        let (first, second) = self.ordinary_call();
+        self.upgrade_unheard(first.reinvite().emergency().with_alert(), &second);
+        self.alert_at_home(on_behalf_of("unit1", &[Emergency(false), Alert(false)]));
+        self.settle();
+        (first, second)
+    }
+
     /// An upgrade whose invitation radio1 declines.
     fn upgrade_unheard(&mut self, reinvite: Draft, other: &Leg) {
         self.change(reinvite);
