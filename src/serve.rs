@@ -19,7 +19,7 @@ pub(crate) struct Args {
     /// Send requests for the MCPTT system here, over UDP
     #[arg(long, value_name = "ADDR")]
     peer: Option<SocketAddr>,
-    /// Reserved: nothing is served over HTTP yet
+    /// Serve the radio API here; off loopback, the file must give a token
     #[arg(long, value_name = "ADDR")]
     http: Option<SocketAddr>,
     /// Reserved: nothing is stored yet
@@ -30,11 +30,8 @@ pub(crate) struct Args {
 pub(crate) fn run(args: Args) -> anyhow::Result<ExitCode> {
     let mut config = match &args.config {
         Some(path) => {
-            let name = path.display().to_string();
-            Config::parse(
-                &name,
-                &std::fs::read(path).with_context(|| format!("cannot read {name}"))?,
-            )?
+            let bytes = std::fs::read(path);
+            Config::parse(path, &bytes.with_context(|| format!("cannot read {}", path.display()))?)?
         }
         None => Config::parse("the lab", shall_server::LAB.as_bytes())?,
     };
@@ -44,13 +41,16 @@ pub(crate) fn run(args: Args) -> anyhow::Result<ExitCode> {
     if let Some(peer) = args.peer {
         config.set_udp_peer(peer);
     }
+    if let Some(http) = args.http {
+        config.http.get_or_insert_default().listen = Some(http);
+    }
 
     // Calls must not wait for a slow reader of the log. The guard flushes it on the way out.
     let (writer, _guard) = tracing_appender::non_blocking(std::io::stderr());
     let log = tracing_subscriber::fmt().with_writer(writer).with_target(false);
     log.with_ansi(output::stderr_has_colour()).init();
-    if args.http.is_some() || args.data.is_some() {
-        tracing::warn!("--http and --data have no effect: there is no HTTP side and no store yet");
+    if args.data.is_some() {
+        tracing::warn!("--data has no effect: there is no store yet");
     }
     tokio::runtime::Builder::new_current_thread().enable_all().build()?.block_on(async {
         let stop = stop_signal()?;

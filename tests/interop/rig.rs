@@ -70,7 +70,7 @@ fn await_listener(process: &Process, transport: Transport, port: u16) {
 fn start_iwf(folder: &std::path::Path, port: u16, peer: u16, transport: Transport) -> Process {
     let (sip, peer) = (format!("127.0.0.1:{port}"), format!("127.0.0.1:{peer}"));
     let mut command = Command::new(env!("CARGO_BIN_EXE_shall"));
-    command.args(["serve", "--sip", &sip]);
+    command.args(["serve", "--sip", &sip, "--http", "127.0.0.1:0"]);
     if transport == Transport::Udp {
         command.args(["--peer", &peer]);
     } else {

@@ -41,7 +41,7 @@ impl Iwf {
     pub(crate) fn lab(ip: &str) -> (Self, Link) {
         let mut peer = Link::udp(ip);
         let sip = SocketAddr::new(ip.parse().unwrap(), 0).to_string();
-        let flags = ["serve", "--sip", &sip, "--peer", &peer.local().to_string()];
+        let flags = ["serve", "--sip", &sip, "--http", &sip, "--peer", &peer.local().to_string()];
         let iwf = Self::start(shall().args(flags));
         peer.aim(iwf.address);
         (iwf, peer)

@@ -1,7 +1,9 @@
 //! The real binary, over real loopback sockets.
 
 mod alerts;
+mod api;
 mod bad_input;
+mod gateway;
 mod iwf;
 mod link;
 mod process;

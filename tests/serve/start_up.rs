@@ -10,7 +10,7 @@ use crate::process::Process;
 
 /// The output of a command that must end with this status.
 #[track_caller]
-fn ends_with(status: i32, command: &mut Command) -> String {
+pub(crate) fn ends_with(status: i32, command: &mut Command) -> String {
     let mut process = Process::start(command);
     assert_eq!(process.status(), Some(status), "{}", process.output());
     process.output()

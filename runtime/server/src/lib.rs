@@ -1,10 +1,12 @@
-//! The shell around the engine: sockets, the clock and the configuration.
+//! The shell around the engine: sockets, the clock, the configuration and the radio API.
 
+mod api;
 mod config;
 mod log;
 mod server;
 mod sockets;
 mod tcp;
 
+pub use api::{HttpConfig, Token};
 pub use config::{Config, ConfigError, LAB, template};
 pub use server::Server;

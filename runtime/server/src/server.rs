@@ -16,6 +16,7 @@ use tokio::net::TcpStream;
 use tokio::sync::mpsc;
 use tracing::{error, info, warn};
 
+use crate::api::{Api, Gateways};
 use crate::config::{Config, peer_fault};
 use crate::log::Log;
 use crate::sockets::Listener;
@@ -24,7 +25,7 @@ use crate::tcp::{Connections, Input};
 /// How many peers' views of a wildcard listener are remembered.
 const MAX_VIEWS: usize = 4096;
 /// The pause after a failed accept, which would most likely fail again at once.
-const ACCEPT_PAUSE: Duration = Duration::from_millis(100);
+pub(crate) const ACCEPT_PAUSE: Duration = Duration::from_millis(100);
 
 /// An engine with its sockets. It stays on the thread that made it.
 pub struct Server {
@@ -35,6 +36,8 @@ pub struct Server {
     connections: Connections,
     inputs: mpsc::Receiver<Input>,
     max_connections: usize,
+    api: Option<Api>,
+    gateways: Gateways,
     log: Log,
 }
 
@@ -60,6 +63,8 @@ impl Server {
         let (rules, now) = (&shall_rules::RULES, Instant::now());
         let (connections, inputs) = Connections::new();
         Ok(Self {
+            api: config.http.map(Api::bind).transpose()?,
+            gateways: Gateways::new(&config.engine),
             engine: Engine::new(rules, config.engine, routing.clone(), now, rand::make_rng()),
             routing,
             listeners,
@@ -75,6 +80,9 @@ impl Server {
     pub async fn run(mut self, shutdown: impl Future<Output = ()>) {
         for listener in &self.listeners {
             info!(sip = %listener.address, peer = %self.routing.peer.remote, "listening on UDP and TCP");
+        }
+        if let Some(api) = self.api.take() {
+            api.spawn(&self.gateways);
         }
         let mut shutdown = std::pin::pin!(shutdown);
         let mut timer = std::pin::pin!(tokio::time::sleep(Duration::ZERO));
@@ -102,6 +110,10 @@ impl Server {
                     }
                 },
                 Some(input) = self.inputs.recv() => self.handle_input(input),
+                Some(input) = self.gateways.next_input() => {
+                    self.set_date();
+                    contain(|| self.gateways.handle_input(&mut self.engine, &mut self.log, input));
+                }
                 () = &mut timer, if deadline.is_some() => self.drive(Engine::handle_timeout),
                 () = &mut shutdown => break,
             }
@@ -110,12 +122,13 @@ impl Server {
         info!(dropped = self.log.dropped(), "stopped");
     }
 
-    /// The engine contains a panic in a handler. This contains one anywhere else in it.
     fn drive(&mut self, input: impl FnOnce(&mut Engine, Instant)) {
+        self.set_date();
+        contain(|| input(&mut self.engine, Instant::now()));
+    }
+
+    fn set_date(&mut self) {
         self.engine.set_date(Instant::now(), std::time::SystemTime::now());
-        if catch_unwind(AssertUnwindSafe(|| input(&mut self.engine, Instant::now()))).is_err() {
-            error!("the engine panicked; that input is lost");
-        }
     }
 
     fn flow(&mut self, listener: usize, transport: Transport, remote: SocketAddr) -> Flow {
@@ -161,8 +174,14 @@ impl Server {
         }
     }
 
+    /// The radio side goes first each time, since output on either side can lead to more on the other.
+    fn next_transmit(&mut self) -> Option<Transmit> {
+        contain(|| self.gateways.deliver(&mut self.engine));
+        self.engine.poll_transmit()
+    }
+
     async fn flush(&mut self) {
-        while let Some(Transmit { flow, bytes }) = self.engine.poll_transmit() {
+        while let Some(Transmit { flow, bytes }) = self.next_transmit() {
             let Some(listener) = self.listeners.iter().find(|own| own.owns(flow.local)) else {
                 continue;
             };
@@ -179,6 +198,13 @@ impl Server {
         while let Some(report) = self.engine.poll_report() {
             self.log.write(report, Instant::now());
         }
+    }
+}
+
+/// The engine contains a panic in a handler. This contains one anywhere else in it.
+fn contain(work: impl FnOnce()) {
+    if catch_unwind(AssertUnwindSafe(work)).is_err() {
+        error!("the engine panicked; that input is lost");
     }
 }
 

@@ -171,3 +171,18 @@ fn the_set_up_of_calls_and_temporary_groups_are_checked() {
     let group = &config.engine.groups[1];
     assert_eq!((group.regrouping.constituents.len(), group.setup.required.len()), (1, 1));
 }
+
+#[test]
+fn mistakes_in_the_http_table_never_quote_the_token() {
+    mistake(16, "[http]\nlisten = \"0.0.0.0:8080\"", "needs a token");
+    mistake(16, "[http]\nlisten = \"[::]:8080\"\ntoken = \"short\"", "16 to 512");
+    mistake(16, "[http]\ntoken_file = \"absent\"", "cannot read absent");
+    mistake(16, "[http]\ntoken = \"x\"\ntoken_file = \"y\"", "not both");
+    mistake(16, "[http]\nconnections = 0", "nonzero");
+    for token in ["123456789012345678", "123456789012345678x", "\"123456789012345678\""] {
+        let outcome = parse(format!("{SMALL}[http]\nlisten = \"192.0.2.1:80\"\ntoken = {token}"));
+        assert_eq!(outcome.is_ok(), token.starts_with('"'));
+        assert!(!format!("{outcome:?}").contains("12345678"), "{outcome:?}");
+    }
+    assert!(parse(SMALL).unwrap().http.is_none());
+}

@@ -18,6 +18,7 @@ pub(super) struct File {
     pub(super) sip: Sip,
     pub(super) peer: Peer,
     pub(super) identities: Identities,
+    pub(super) http: Option<super::http::Http>,
     #[serde(default)]
     pub(super) media: Media,
     #[serde(default)]
@@ -234,12 +235,16 @@ impl TryFrom<String> for Id {
     type Error = String;
 
     fn try_from(text: String) -> Result<Self, String> {
-        let known =
-            |id: &Identity| ["sip:", "sips:", "tel:"].iter().any(|s| id.as_str().starts_with(s));
-        Identity::parse(&text).filter(known).map(Self).ok_or_else(|| {
-            format!("{text:?} is no identity; expected a URI such as \"sip:unit1@mcptt.example\"")
-        })
+        parse_identity(&text).map(Self)
     }
+}
+
+pub(crate) fn parse_identity(text: &str) -> Result<Identity, String> {
+    let known =
+        |id: &Identity| ["sip:", "sips:", "tel:"].iter().any(|s| id.as_str().starts_with(s));
+    Identity::parse(text).filter(known).ok_or_else(|| {
+        format!("{text:?} is no identity; expected a URI such as \"sip:unit1@mcptt.example\"")
+    })
 }
 
 #[derive(Deserialize)]

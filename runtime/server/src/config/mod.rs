@@ -4,11 +4,14 @@ mod addresses;
 mod directory;
 mod file;
 mod group_calls;
+mod http;
 mod policy;
 
 use std::fmt;
+use std::io::{self, Read};
 use std::net::{IpAddr, SocketAddr};
 use std::ops::Range;
+use std::path::Path;
 
 use ipnet::IpNet;
 use shall_engine::{Identities, MediaConfig};
@@ -17,6 +20,11 @@ use toml::Spanned;
 
 pub(crate) use self::addresses::peer_fault;
 use self::file::File;
+pub(crate) use self::file::parse_identity;
+use crate::api::HttpConfig;
+
+/// The size of a file that the configuration names.
+const MAX_FILE: usize = 16 << 20;
 
 /// The lab that `shall serve` runs when it is given no file.
 pub const LAB: &str = include_str!("../../../../examples/iwf.toml");
@@ -36,6 +44,8 @@ pub struct Config {
     pub trusted: Vec<IpNet>,
     pub follow_contact: bool,
     pub max_connections: usize,
+    /// `None` for no radio API.
+    pub http: Option<HttpConfig>,
     pub engine: shall_engine::Config,
 }
 
@@ -66,9 +76,22 @@ impl Mistakes {
     }
 }
 
+fn read_file(path: &Path) -> io::Result<Vec<u8>> {
+    let mut bytes = Vec::new();
+    std::fs::File::open(path)?.take(MAX_FILE as u64 + 1).read_to_end(&mut bytes)?;
+    if bytes.len() > MAX_FILE {
+        Err(io::Error::other("it is larger than 16 MiB"))
+    } else {
+        Ok(bytes)
+    }
+}
+
 impl Config {
-    /// `name` is the file's, for messages. Takes UTF-8, or UTF-16 with a byte order mark.
-    pub fn parse(name: &str, bytes: &[u8]) -> Result<Self, ConfigError> {
+    /// `path` is the file's, for messages and to find the files that it names. Takes UTF-8, or
+    /// UTF-16 with a byte order mark.
+    pub fn parse(path: impl AsRef<Path>, bytes: &[u8]) -> Result<Self, ConfigError> {
+        let path = path.as_ref();
+        let (name, folder) = (&path.display().to_string(), path.parent().unwrap_or(path));
         let (text, _, damaged) = encoding_rs::UTF_8.decode(bytes);
         let text = text.replace("\r\n", "\n").replace('\r', "\n");
         let mut mistakes = Mistakes::default();
@@ -77,7 +100,7 @@ impl Config {
             return Err(mistakes.into_error(name, &text));
         }
         let config = match toml::from_str(&text) {
-            Ok(file) => Some(Self::check(file, &mut mistakes)),
+            Ok(file) => Some(Self::check(file, folder, &mut mistakes)),
             Err(error) => {
                 mistakes.at(error.span().unwrap_or_default(), error.message());
                 None
@@ -90,8 +113,8 @@ impl Config {
         (self.peer, self.peer_transport) = (address, Transport::Udp);
     }
 
-    fn check(file: File, mistakes: &mut Mistakes) -> Self {
-        let File { sip, peer, identities, media, limits, policy, user, group } = file;
+    fn check(file: File, folder: &Path, mistakes: &mut Mistakes) -> Self {
+        let File { sip, peer, identities, http, media, limits, policy, user, group } = file;
         let listen = addresses::check(&sip, &peer, mistakes);
         let own = [&identities.controlling, &identities.private_call, &identities.participating];
         for (at, id) in own.iter().enumerate() {
@@ -134,6 +157,7 @@ impl Config {
             trusted: peer.trusted.into_iter().map(|network| network.0).collect(),
             follow_contact: peer.follow_contact,
             max_connections: limits.connections.unwrap_or(512),
+            http: http.map(|http| http::check(http, folder, mistakes)),
             engine,
         }
     }

@@ -1,0 +1,281 @@
+//! Which gateway serves which radio, and who waits for which outcome.
+
+use std::collections::{HashMap, HashSet};
+use std::net::SocketAddr;
+use std::time::Instant;
+
+use axum::http::StatusCode;
+use serde_json::{Value, json};
+use shall_engine::{Action, Details, Engine, Identity, Order, OrderId, Outcome, RadioOutput};
+use tokio::sync::{mpsc, oneshot};
+use tracing::info;
+
+use super::news;
+use super::orders::Tagged;
+use super::outcome::Reply;
+use super::socket::Parting;
+use crate::log::Log;
+
+/// How many orders may wait for their outcome: of one gateway, or of all HTTP requests together.
+const MAX_PENDING: usize = 4096;
+/// One alert or call can bring news for every radio at once, so the queue grows with their number.
+const NEWS_PER_RADIO: usize = 8;
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+pub(crate) struct GatewayId(u64);
+
+/// What the connections' tasks have to say.
+pub(crate) enum Input {
+    Order(Box<Tagged>, Sender),
+    Join(Claim, oneshot::Sender<Result<Seat, Reply>>),
+    Left(GatewayId),
+    List(oneshot::Sender<Vec<Value>>),
+    Refused { from: SocketAddr, cause: &'static str },
+}
+
+/// Where an order came from, and where its outcome goes.
+pub(crate) enum Sender {
+    Request(oneshot::Sender<Reply>),
+    Gateway(GatewayId),
+}
+
+impl Sender {
+    fn gateway(&self) -> Option<GatewayId> {
+        match self {
+            Self::Request(_) => None,
+            Self::Gateway(id) => Some(*id),
+        }
+    }
+}
+
+pub(crate) struct Claim {
+    pub(super) from: SocketAddr,
+    /// Empty for all.
+    pub(super) radios: Vec<Identity>,
+    pub(super) replace: bool,
+}
+
+/// A gateway's end of its link to the engine. Dropping the outbox gives up its radios.
+pub(crate) struct Seat {
+    pub(super) id: GatewayId,
+    pub(super) from: SocketAddr,
+    pub(super) outbox: mpsc::Receiver<String>,
+    pub(super) dismissal: oneshot::Receiver<Parting>,
+}
+
+struct Gateway {
+    radios: Vec<Identity>,
+    outbox: mpsc::Sender<String>,
+    dismissal: oneshot::Sender<Parting>,
+}
+
+struct Pending {
+    sender: Sender,
+    tag: Option<Value>,
+    /// The radio, if the order begins a call.
+    caller: Option<Identity>,
+}
+
+pub(crate) struct Gateways {
+    /// Every radio with its groups, in the order of the configuration.
+    radios: Vec<(Identity, Vec<Identity>)>,
+    /// Has an entry for every radio.
+    served_by: HashMap<Identity, Option<GatewayId>>,
+    connected: HashMap<GatewayId, Gateway>,
+    pending: HashMap<OrderId, Pending>,
+    pending_counts: HashMap<Option<GatewayId>, usize>,
+    last_number: u64,
+    mailbox: mpsc::Sender<Input>,
+    inputs: mpsc::Receiver<Input>,
+}
+
+impl Gateways {
+    pub(crate) fn new(config: &shall_engine::Config) -> Self {
+        let mut groups = HashMap::<_, Vec<_>>::new();
+        for group in &config.groups {
+            group
+                .members
+                .iter()
+                .for_each(|member| groups.entry(member).or_default().push(group.id.clone()));
+        }
+        let radios = config.users.iter().filter(|user| user.is_radio).map(|user| &user.id);
+        let (mailbox, inputs) = mpsc::channel(256);
+        Self {
+            served_by: radios.clone().map(|id| (id.clone(), None)).collect(),
+            radios: radios.map(|id| (id.clone(), groups.remove(id).unwrap_or_default())).collect(),
+            connected: HashMap::new(),
+            pending: HashMap::new(),
+            pending_counts: HashMap::new(),
+            last_number: 0,
+            mailbox,
+            inputs,
+        }
+    }
+
+    pub(super) fn mailbox(&self) -> mpsc::Sender<Input> {
+        self.mailbox.clone()
+    }
+
+    pub(crate) async fn next_input(&mut self) -> Option<Input> {
+        self.inputs.recv().await
+    }
+
+    pub(crate) fn handle_input(&mut self, engine: &mut Engine, log: &mut Log, input: Input) {
+        match input {
+            Input::Order(order, sender) => self.take_order(engine, *order, sender),
+            Input::Join(claim, reply) => drop(reply.send(self.join(engine, claim))),
+            Input::Left(id) => self.dismiss(engine, id, Parting::Closed),
+            Input::List(reply) => drop(reply.send(self.list())),
+            Input::Refused { from, cause } => log.count_drop(from, cause, Instant::now()),
+        }
+    }
+
+    /// Hands on all that the engine has for the radio side. That may give it more to transmit.
+    pub(crate) fn deliver(&mut self, engine: &mut Engine) {
+        while let Some(output) = engine.poll_radio() {
+            match output {
+                RadioOutput::Outcome(outcome) => self.conclude(engine, &outcome),
+                RadioOutput::News(news) => {
+                    if let Some(id) = self.gateway_of(&news.radio) {
+                        self.post(engine, id, news::to_json(&news));
+                    }
+                }
+            }
+        }
+    }
+
+    fn gateway_of(&self, radio: &Identity) -> Option<GatewayId> {
+        *self.served_by.get(radio)?
+    }
+
+    fn next_number(&mut self) -> u64 {
+        self.last_number += 1;
+        self.last_number
+    }
+
+    fn list(&self) -> Vec<Value> {
+        let entry = |(id, groups): &(Identity, Vec<_>)| json!({ "id": id.as_str(), "groups": texts(groups), "served": self.gateway_of(id).is_some() });
+        self.radios.iter().map(entry).collect()
+    }
+
+    fn join(&mut self, engine: &mut Engine, claim: Claim) -> Result<Seat, Reply> {
+        let Claim { from, mut radios, replace } = claim;
+        if radios.is_empty() {
+            radios = self.radios.iter().map(|(id, _)| id.clone()).collect();
+        }
+        let mut seen = HashSet::new();
+        radios.retain(|radio| seen.insert(radio.clone()));
+        if radios.is_empty() {
+            return Err(Reply::refusal(StatusCode::NOT_FOUND, "the IWF has no radios"));
+        }
+        let mut rivals = HashSet::new();
+        for radio in &radios {
+            let Some(rival) = self.served_by.get(radio).ok_or_else(|| no_radio(radio))? else {
+                continue;
+            };
+            if !replace && !self.connected[rival].outbox.is_closed() {
+                let advice =
+                    format!("another gateway serves {radio}; `replace=true` takes its place");
+                return Err(Reply::refusal(StatusCode::CONFLICT, advice));
+            }
+            rivals.insert(*rival);
+        }
+        rivals.into_iter().for_each(|rival| self.dismiss(engine, rival, Parting::Replaced));
+        self.deliver(engine);
+
+        let id = GatewayId(self.next_number());
+        let (outbox, queued) = mpsc::channel(MAX_PENDING + NEWS_PER_RADIO * radios.len());
+        let (dismissal, dismissed) = oneshot::channel();
+        // However the seat is dropped, even before the handshake is through, we hear of it.
+        let (watched, mailbox) = (outbox.clone(), self.mailbox());
+        tokio::spawn(async move {
+            watched.closed().await;
+            let _ = mailbox.send(Input::Left(id)).await;
+        });
+        info!(%from, radios = radios.len(), "a gateway joined");
+        self.connected.insert(id, Gateway { radios: radios.clone(), outbox, dismissal });
+        self.post(engine, id, json!({ "type": "ready", "radios": texts(&radios) }).to_string());
+        for radio in radios {
+            self.served_by.insert(radio.clone(), Some(id));
+            engine.handle_reachable(Instant::now(), &radio, true);
+        }
+        Ok(Seat { id, from, outbox: queued, dismissal: dismissed })
+    }
+
+    fn dismiss(&mut self, engine: &mut Engine, id: GatewayId, parting: Parting) {
+        let Some(gateway) = self.connected.remove(&id) else { return };
+        let _ = gateway.dismissal.send(parting);
+        self.pending_counts.remove(&Some(id));
+        self.served_by.extend(gateway.radios.iter().map(|radio| (radio.clone(), None)));
+        for radio in &gateway.radios {
+            engine.handle_reachable(Instant::now(), radio, false);
+        }
+    }
+
+    /// News is never skipped: a gateway that has no room for it is dismissed.
+    fn post(&mut self, engine: &mut Engine, id: GatewayId, json: String) -> bool {
+        let posted =
+            self.connected.get(&id).is_some_and(|gateway| gateway.outbox.try_send(json).is_ok());
+        if !posted {
+            self.dismiss(engine, id, Parting::NotReading);
+        }
+        posted
+    }
+
+    fn take_order(&mut self, engine: &mut Engine, Tagged { tag, order }: Tagged, sender: Sender) {
+        if let Err(refusal) = self.vet(&order.radio, sender.gateway()) {
+            self.reply(engine, sender, refusal.tagged(tag));
+            return;
+        }
+        let begins_call =
+            matches!(order.action, Action::CallGroup { .. } | Action::CallUser { .. });
+        let (number, caller) = (self.next_number(), begins_call.then(|| order.radio.clone()));
+        *self.pending_counts.entry(sender.gateway()).or_default() += 1;
+        self.pending.insert(number, Pending { sender, tag, caller });
+        engine.handle_order(Instant::now(), number, order);
+    }
+
+    fn vet(&self, radio: &Identity, gateway: Option<GatewayId>) -> Result<(), Reply> {
+        let server = *self.served_by.get(radio).ok_or_else(|| no_radio(radio))?;
+        if gateway.is_some() && gateway != server {
+            let cause = format!("this connection does not serve {radio}");
+            return Err(Reply::refusal(StatusCode::FORBIDDEN, cause));
+        }
+        if self.pending_counts.get(&gateway).is_some_and(|count| *count >= MAX_PENDING) {
+            let cause = format!("{MAX_PENDING} orders wait for their outcome already");
+            return Err(Reply::refusal(StatusCode::TOO_MANY_REQUESTS, cause));
+        }
+        Ok(())
+    }
+
+    fn conclude(&mut self, engine: &mut Engine, outcome: &Outcome) {
+        let Some(Pending { sender, tag, caller }) = self.pending.remove(&outcome.order) else {
+            return;
+        };
+        self.pending_counts.entry(sender.gateway()).and_modify(|count| *count -= 1);
+        let heard = self.reply(engine, sender, Reply::from(outcome).tagged(tag));
+        // Nobody could end a call whose number nobody has.
+        if let (false, ..300, Some(radio), Some(call)) =
+            (heard, outcome.status, caller, outcome.call)
+        {
+            let order = Order { radio, action: Action::End { call }, details: Details::default() };
+            engine.handle_order(Instant::now(), self.next_number(), order);
+        }
+    }
+
+    /// Whether the sender was still there.
+    fn reply(&mut self, engine: &mut Engine, sender: Sender, reply: Reply) -> bool {
+        match sender {
+            Sender::Request(request) => request.send(reply).is_ok(),
+            Sender::Gateway(id) => self.post(engine, id, reply.to_json()),
+        }
+    }
+}
+
+fn no_radio(id: &Identity) -> Reply {
+    Reply::refusal(StatusCode::NOT_FOUND, format!("{id} is no radio of this IWF"))
+}
+
+fn texts(ids: &[Identity]) -> Vec<&str> {
+    ids.iter().map(Identity::as_str).collect()
+}
