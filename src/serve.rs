@@ -25,6 +25,9 @@ pub(crate) struct Args {
     /// Reserved: nothing is stored yet
     #[arg(long, value_name = "DIR")]
     data: Option<PathBuf>,
+    /// Read the configuration and its documents, print the warnings, and serve nothing
+    #[arg(long, conflicts_with_all = ["sip", "peer", "http", "data"])]
+    check: bool,
 }
 
 pub(crate) fn run(args: Args) -> anyhow::Result<ExitCode> {
@@ -35,6 +38,12 @@ pub(crate) fn run(args: Args) -> anyhow::Result<ExitCode> {
         }
         None => Config::parse("the lab", shall_server::LAB.as_bytes())?,
     };
+    if args.check {
+        let warnings: String = config.warnings.iter().map(|line| format!("{line}\n")).collect();
+        let (users, groups) = (config.engine.users.len(), config.engine.groups.len());
+        output::print(&format!("{warnings}users: {users}, groups: {groups}\n"))?;
+        return Ok(ExitCode::from(u8::from(!warnings.is_empty())));
+    }
     if !args.sip.is_empty() {
         config.listen = args.sip;
     }
@@ -49,6 +58,7 @@ pub(crate) fn run(args: Args) -> anyhow::Result<ExitCode> {
     let (writer, _guard) = tracing_appender::non_blocking(std::io::stderr());
     let log = tracing_subscriber::fmt().with_writer(writer).with_target(false);
     log.with_ansi(output::stderr_has_colour()).init();
+    config.warnings.iter().for_each(|warning| tracing::warn!("{warning}"));
     if args.data.is_some() {
         tracing::warn!("--data has no effect: there is no store yet");
     }

@@ -60,6 +60,19 @@ fn a_mistake_in_the_file_is_reported_with_its_line() {
 }
 
 #[test]
+fn check_reads_the_documents_and_serving_logs_their_warnings() {
+    assert!(ends_with(0, shall().args(["serve", "--check"])).starts_with("users: 7, groups: "));
+    let document = tempfile::NamedTempFile::new().unwrap();
+    fs::write(&document, "<group>\n<list-service uri='sip:g@iwf.example'/></group>").unwrap();
+    let file =
+        lab_with(&[("# [documents]", &format!("[documents]\ngroups = [{:?}]", document.path()))]);
+    let warning = format!("{}:2: <protect-media> is true", document.path().display());
+    assert!(ends_with(1, shall().args(["serve", "--check"]).arg(file.path())).contains(&warning));
+    let mut iwf = Iwf::start(shall().args(["serve", "--sip", "127.0.0.1:0"]).arg(file.path()));
+    assert!(iwf.process.line(&warning).contains("WARN"));
+}
+
+#[test]
 fn a_missing_file_is_named() {
     let folder = tempfile::tempdir().unwrap();
     let output = ends_with(2, shall().args(["serve", "absent.toml"]).current_dir(&folder));

@@ -27,4 +27,4 @@ pub use presence::{Affiliation, Presence, Tuple};
 pub use resource_lists::ResourceLists;
 pub use sdp::{Codec, Floor, Format, Origin, Sdp, Speech, Stream};
 pub use security_data::SecurityData;
-pub use xml::{MAX_DEPTH, MAX_NAMESPACE, boolean};
+pub use xml::{MAX_DEPTH, MAX_NAMESPACE, boolean, decode_xml};

@@ -43,8 +43,9 @@ fn malformed(error: impl ToString) -> BodyError {
     BodyError::Xml(error.to_string())
 }
 
-/// By the byte order mark, or else the declaration, or else as UTF-8.
-fn decode(bytes: &[u8]) -> Result<Cow<'_, str>, BodyError> {
+/// By the byte order mark, or else the declaration, or else as UTF-8. If the bytes are not valid
+/// in that encoding, its name comes too, and the text has U+FFFD in their place.
+pub fn decode_xml(bytes: &[u8]) -> (Cow<'_, str>, Option<&'static str>) {
     let declared = || match Reader::from_reader(bytes.trim_ascii_start()).read_event() {
         Ok(Event::Decl(declaration)) => {
             Encoding::for_label(declaration.encoding()?.ok()?.as_bytes())
@@ -53,10 +54,8 @@ fn decode(bytes: &[u8]) -> Result<Cow<'_, str>, BodyError> {
         _ => None,
     };
     let encoding = if bytes.is_ascii() { UTF_8 } else { declared().unwrap_or(UTF_8) };
-    match encoding.decode(bytes) {
-        (text, _, false) => Ok(text),
-        (_, encoding, true) => Err(malformed(format!("not valid {}", encoding.name()))),
-    }
+    let (text, encoding, damaged) = encoding.decode(bytes);
+    (text, damaged.then(|| encoding.name()))
 }
 
 impl Element {
@@ -97,7 +96,10 @@ impl Element {
 
     /// Reads a document whose root must be called `root`, in any namespace or none.
     pub(crate) fn parse(bytes: &[u8], root: &'static str) -> Result<Self, BodyError> {
-        let text = decode(bytes)?;
+        let (text, damaged) = decode_xml(bytes);
+        if let Some(encoding) = damaged {
+            return Err(malformed(format!("not valid {encoding}")));
+        }
         let mut reader = NsReader::from_str(text.trim());
         reader.config_mut().expand_empty_elements = true;
         let (mut open, mut done) = (Vec::<Self>::new(), None);

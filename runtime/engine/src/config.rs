@@ -6,6 +6,7 @@ use std::time::Duration;
 use shall_bodies::Codec;
 
 use crate::identity::Identity;
+use crate::scope::Scope;
 use crate::settings::Policy;
 use crate::text::Text;
 
@@ -38,11 +39,28 @@ pub struct UserProfile {
     /// A radio is homed in the IWF, and is not reached over SIP.
     pub is_radio: bool,
     pub rights: Rights,
+    pub scope: Scope,
     pub priority: u8,
     pub organisation: Text,
     /// The groups that a radio is affiliated to whenever a gateway begins to serve it.
     pub automatic_groups: Vec<Identity>,
     pub private_calls: PrivateCallProfile,
+}
+
+impl UserProfile {
+    /// What holds for a user of whom nothing is known.
+    pub fn without_rights(id: Identity) -> Self {
+        Self {
+            id,
+            is_radio: false,
+            rights: Rights::default(),
+            scope: Scope::default(),
+            priority: 0,
+            automatic_groups: Vec::new(),
+            organisation: Text::from_static(""),
+            private_calls: PrivateCallProfile::default(),
+        }
+    }
 }
 
 /// How a user takes part in private calls. The default is no part at all.

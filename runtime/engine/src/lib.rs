@@ -22,6 +22,7 @@ mod radio;
 mod regrouping;
 mod report;
 mod rulebook;
+mod scope;
 mod settings;
 mod setup;
 mod text;
@@ -38,6 +39,7 @@ pub use identity::Identity;
 pub use radio::{Action, CallId, Details, News, Order, OrderId, Outcome, RadioOutput};
 pub use report::{Decision, Report, Visit};
 pub use rulebook::{Rulebook, Step};
+pub use scope::{Purpose, Scope};
 pub use settings::{Policy, SettingInfo, SettingKind, SettingValue};
 pub use text::Text;
 

@@ -2,10 +2,11 @@
 
 use std::rc::Rc;
 
-use crate::config::{Rights, UserProfile};
+use crate::config::UserProfile;
 use crate::cx::Cx;
 use crate::identity::Identity;
 use crate::radio::states::RadioState;
+use crate::scope::Scope;
 use crate::text::Text;
 
 /// The flag is set if another function of a temporary group has vouched for the user.
@@ -31,6 +32,10 @@ impl User {
 
     pub(crate) fn radio_state(&self) -> &RadioState {
         &self.1
+    }
+
+    pub(crate) fn scope(&self) -> &Scope {
+        &self.0.scope
     }
 
     pub fn is_radio(&self) -> bool {
@@ -123,16 +128,7 @@ impl Cx {
     }
 
     pub fn user_named(&self, id: &Identity) -> User {
-        self.node.users.get(id).cloned().unwrap_or_else(|| {
-            User::new(UserProfile {
-                id: id.clone(),
-                is_radio: false,
-                rights: Rights::default(),
-                priority: 0,
-                automatic_groups: Vec::new(),
-                organisation: Text::from_static(""),
-                private_calls: Default::default(),
-            })
-        })
+        let known = self.node.users.get(id).cloned();
+        known.unwrap_or_else(|| User::new(UserProfile::without_rights(id.clone())))
     }
 }

@@ -18,7 +18,8 @@ use crate::log::Log;
 
 /// How many orders may wait for their outcome: of one gateway, or of all HTTP requests together.
 const MAX_PENDING: usize = 4096;
-/// One alert or call can bring news for every radio at once, so the queue grows with their number.
+/// One event can bring news for every radio in every group at once, so a gateway's queue has
+/// this much room for each of its radios, and for each of their groups.
 const NEWS_PER_RADIO: usize = 8;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
@@ -184,7 +185,9 @@ impl Gateways {
         self.deliver(engine);
 
         let id = GatewayId(self.next_number());
-        let (outbox, queued) = mpsc::channel(MAX_PENDING + NEWS_PER_RADIO * radios.len());
+        let served = self.radios.iter().filter(|(radio, _)| seen.contains(radio));
+        let room: usize = served.map(|(_, groups)| NEWS_PER_RADIO * (1 + groups.len())).sum();
+        let (outbox, queued) = mpsc::channel(MAX_PENDING + room);
         let (dismissal, dismissed) = oneshot::channel();
         // However the seat is dropped, even before the handshake is through, we hear of it.
         let (watched, mailbox) = (outbox.clone(), self.mailbox());

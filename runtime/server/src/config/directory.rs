@@ -5,6 +5,7 @@ use std::collections::HashSet;
 use shall_engine::{GroupProfile, Identity, PrivateCallProfile, Rights, UserProfile};
 use toml::Spanned;
 
+use super::documents::Documents;
 use super::file::{Group, GroupKind, Home, Id, Right, User};
 use super::{Mistakes, group_calls};
 
@@ -13,24 +14,27 @@ const DEFAULT_PRIORITY: u8 = 7;
 pub(super) fn check(
     users: Vec<User>,
     groups: Vec<Group>,
+    documents: &Documents,
     mistakes: &mut Mistakes,
 ) -> (Vec<UserProfile>, Vec<GroupProfile>) {
     let ids = users.iter().map(|user| &user.id).chain(groups.iter().map(|group| &group.id));
     distinct(ids, "is configured twice", mistakes);
     group_calls::check(&groups, mistakes);
-    let known: HashSet<_> = users.iter().map(|user| &user.id.get_ref().0).collect();
+    let known: HashSet<_> =
+        users.iter().map(|user| &user.id.get_ref().0).chain(documents.users()).collect();
     for user in users.iter().filter(|user| !user.auto_affiliate.is_empty()) {
         let is_member = |group: &&Group| {
             group.members.iter().any(|member| member.get_ref().0 == user.id.get_ref().0)
         };
         let own = groups.iter().filter(is_member).filter(|_| user.radio);
-        let own = own.map(|group| &group.id.get_ref().0).collect();
+        let documented = documents.groups_of(&user.id.get_ref().0).filter(|_| user.radio);
+        let own = own.map(|group| &group.id.get_ref().0).chain(documented).collect();
         within(&user.auto_affiliate, &own, "does not have this user as a radio member", mistakes);
     }
     for group in &groups {
         let members = distinct(&group.members, "is listed twice", mistakes);
         distinct(&group.affiliated, "is listed twice", mistakes);
-        within(&group.members, &known, "has no [[user]]", mistakes);
+        within(&group.members, &known, "has no [[user]] and no profile", mistakes);
         within(&group.affiliated, &members, "is not among the group's `members`", mistakes);
         if let (Some(min), Some(max)) = (&group.min_participants, group.max_participants)
             && *min.get_ref() > max.get()
@@ -83,6 +87,7 @@ fn user_profile(user: User) -> UserProfile {
             cancel_private_emergency: may(Right::CancelPrivateEmergency),
             force_answer: may(Right::ForceAnswer),
         },
+        scope: Default::default(),
         private_calls: PrivateCallProfile {
             may_make: user.make_private_calls,
             may_take: user.take_private_calls,

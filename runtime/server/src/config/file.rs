@@ -26,6 +26,8 @@ pub(super) struct File {
     #[serde(default)]
     pub(super) policy: BTreeMap<String, Spanned<toml::Value>>,
     #[serde(default)]
+    pub(super) documents: super::documents::Paths,
+    #[serde(default)]
     pub(super) user: Vec<User>,
     #[serde(default)]
     pub(super) group: Vec<Group>,

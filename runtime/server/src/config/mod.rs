@@ -2,6 +2,7 @@
 
 mod addresses;
 mod directory;
+mod documents;
 mod file;
 mod group_calls;
 mod http;
@@ -19,6 +20,7 @@ use shall_sip::Transport;
 use toml::Spanned;
 
 pub(crate) use self::addresses::peer_fault;
+use self::documents::Documents;
 use self::file::File;
 pub(crate) use self::file::parse_identity;
 use crate::api::HttpConfig;
@@ -47,6 +49,8 @@ pub struct Config {
     /// `None` for no radio API.
     pub http: Option<HttpConfig>,
     pub engine: shall_engine::Config,
+    /// Where the documents say something that will not hold, as `file:line: what`.
+    pub warnings: Vec<String>,
 }
 
 /// Every mistake that was found, as `file:line: what`.
@@ -60,19 +64,23 @@ impl fmt::Display for ConfigError {
 }
 
 #[derive(Default)]
-struct Mistakes(Vec<(usize, String)>);
+struct Mistakes {
+    /// By their offset in the TOML file.
+    here: Vec<(usize, String)>,
+    /// Those in the files that it names, each with its place.
+    elsewhere: Vec<String>,
+}
 
 impl Mistakes {
     fn at(&mut self, span: Range<usize>, message: impl Into<String>) {
-        self.0.push((span.start, message.into()));
+        self.here.push((span.start, message.into()));
     }
 
     fn into_error(mut self, name: &str, text: &str) -> ConfigError {
-        self.0.sort();
+        self.here.sort();
         let line = |at: usize| 1 + text.bytes().take(at).filter(|&byte| byte == b'\n').count();
-        ConfigError(
-            self.0.iter().map(|(at, what)| format!("{name}:{}: {what}", line(*at))).collect(),
-        )
+        let here = self.here.iter().map(|(at, what)| format!("{name}:{}: {what}", line(*at)));
+        ConfigError(here.chain(self.elsewhere).collect())
     }
 }
 
@@ -106,7 +114,9 @@ impl Config {
                 None
             }
         };
-        config.filter(|_| mistakes.0.is_empty()).ok_or_else(|| mistakes.into_error(name, &text))
+        config
+            .filter(|_| mistakes.here.is_empty() && mistakes.elsewhere.is_empty())
+            .ok_or_else(|| mistakes.into_error(name, &text))
     }
 
     pub fn set_udp_peer(&mut self, address: SocketAddr) {
@@ -114,7 +124,8 @@ impl Config {
     }
 
     fn check(file: File, folder: &Path, mistakes: &mut Mistakes) -> Self {
-        let File { sip, peer, identities, http, media, limits, policy, user, group } = file;
+        let File { sip, peer, identities, http, media, limits, policy, documents, user, group } =
+            file;
         let listen = addresses::check(&sip, &peer, mistakes);
         let own = [&identities.controlling, &identities.private_call, &identities.participating];
         for (at, id) in own.iter().enumerate() {
@@ -127,7 +138,10 @@ impl Config {
         if let Some(codecs) = media.codecs.as_ref().filter(|codecs| codecs.get_ref().is_empty()) {
             mistakes.at(codecs.span(), "`codecs` needs at least one codec");
         }
-        let (users, groups) = directory::check(user, group, mistakes);
+        let documents = Documents::read(&documents, folder, mistakes);
+        let policy = policy::check(&shall_rules::RULES, policy, &documents.settings, mistakes);
+        let (mut users, mut groups) = directory::check(user, group, &documents, mistakes);
+        let warnings = documents.merge(&mut users, &mut groups, mistakes);
         let controlling = peer.controlling.map_or(peer.participating.0.clone(), |id| id.0);
         let engine = shall_engine::Config {
             identities: Identities {
@@ -147,7 +161,7 @@ impl Config {
                 codecs: media.codecs(),
             },
             congested_at: limits.congested_at.unwrap_or(250_000),
-            policy: policy::check(&shall_rules::RULES, policy, mistakes),
+            policy,
         };
         Self {
             listen,
@@ -159,6 +173,7 @@ impl Config {
             max_connections: limits.connections.unwrap_or(512),
             http: http.map(|http| http::check(http, folder, mistakes)),
             engine,
+            warnings,
         }
     }
 }

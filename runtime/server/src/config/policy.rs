@@ -6,14 +6,24 @@ use shall_engine::{Policy, Rulebook, SettingInfo, SettingKind, SettingValue};
 use toml::{Spanned, Value};
 
 use super::Mistakes;
+use super::documents::Setting;
 use super::file::Interval;
 
 pub(super) fn check(
     rules: &Rulebook,
     table: BTreeMap<String, Spanned<Value>>,
+    documented: &[Setting],
     mistakes: &mut Mistakes,
 ) -> Policy {
     let mut policy = Policy::defaults(rules);
+    for Setting { place, name, value } in documented {
+        let index = rules.settings.iter().position(|setting| setting.name == *name);
+        if index.is_none_or(|index| policy.set(index, value.clone()).is_err()) {
+            mistakes
+                .elsewhere
+                .push(format!("{place}: these rules have no such setting as `{name}`"));
+        }
+    }
     for (name, value) in table {
         let Some(index) = rules.settings.iter().position(|setting| setting.name == name) else {
             let known: Vec<_> = rules.settings.iter().map(|setting| setting.name).collect();
@@ -22,8 +32,16 @@ pub(super) fn check(
                 .at(value.span(), format!("unknown setting `{name}`, expected one of `{known}`"));
             continue;
         };
-        if let Err(expected) = policy.set(index, read(&rules.settings[index], value.get_ref())) {
+        let given = read(&rules.settings[index], value.get_ref());
+        let rival =
+            documented.iter().find(|setting| setting.name == name && setting.value != given);
+        if let Err(expected) = policy.set(index, given) {
             mistakes.at(value.span(), format!("`{name}` must be {expected}"));
+        } else if let Some(Setting { place, .. }) = rival {
+            mistakes.at(
+                value.span(),
+                format!("{place} sets `{name}` otherwise; remove one of the two"),
+            );
         }
     }
     policy

@@ -1,0 +1,77 @@
+//! The service configuration (TS 24.484; clause 7.5 in release 13), as policy settings.
+
+use shall_engine::SettingValue;
+
+use super::xml::{Element, Place};
+
+/// From the lowest to the highest, which is the order that their levels must have.
+const PRIORITIES: [(&str, &str); 3] = [
+    ("normal-resource-priority", "normal_priority"),
+    ("imminent-peril-resource-priority", "imminent_peril_priority"),
+    ("emergency-resource-priority", "emergency_priority"),
+];
+const GROUP_TIME_LIMIT: &str = "group-time-limit";
+
+pub(in crate::config) struct Setting {
+    pub(in crate::config) place: Place,
+    /// Its name in `[policy]`.
+    pub(in crate::config) name: &'static str,
+    pub(in crate::config) value: SettingValue,
+}
+
+pub(super) fn read(root: Element) -> Vec<Setting> {
+    let Some(params) = root.required("service-configuration-params") else { return Vec::new() };
+    let Some(network) = params.one("on-network") else {
+        params.warn("there is no <on-network>, so nothing here applies to an IWF");
+        return Vec::new();
+    };
+    let mut settings = priorities(network);
+    if let Some(emergency) = network.one("emergency-call") {
+        emergency.warn_of_others(|child| child.is(GROUP_TIME_LIMIT));
+        settings.extend(limit(emergency.one(GROUP_TIME_LIMIT), "emergency_time_limit"));
+    }
+
+    let protections = ["protection-between-mcptt-servers", "signalling-protection"];
+    let protection = network.one(&format!("{}/allow-signalling-protection", protections[0]));
+    if protection.and_then(Element::boolean) != Some(false) {
+        let what =
+            "<allow-signalling-protection> is true, as it is by default, and Shall protects no XML";
+        protection.unwrap_or(network).warn(what);
+    }
+    let known = PRIORITIES
+        .map(|(element, _)| element)
+        .into_iter()
+        .chain(protections)
+        .chain(["emergency-call"]);
+    network.warn_of_others(|child| known.clone().any(|name| child.is(name)));
+    settings
+}
+
+fn limit(element: Option<Element>, name: &'static str) -> Option<Setting> {
+    Some(Setting {
+        place: element?.place(),
+        name,
+        value: SettingValue::Duration(element?.duration()?),
+    })
+}
+
+fn priorities(network: Element) -> Vec<Setting> {
+    let mut floor = 0;
+    let settings = PRIORITIES.into_iter().filter_map(|(element, name)| {
+        let priority = network.one(element)?;
+        // RFC 8101
+        let namespace = priority
+            .required("resource-priority-namespace")?
+            .value("mcpttp or mcpttq", |text| {
+                ["mcpttp", "mcpttq"].into_iter().find(|known| known.eq_ignore_ascii_case(text))
+            })?;
+        let level = priority.required("resource-priority-priority")?;
+        let expected = format!("a level from {floor} to 15");
+        floor = level.value(&expected, |text| {
+            text.parse().ok().filter(|level| (floor..=15).contains(level))
+        })?;
+        let value = SettingValue::Text(format!("{namespace}.{floor}").into());
+        Some(Setting { place: priority.place(), name, value })
+    });
+    settings.collect()
+}
