@@ -4,6 +4,7 @@ mod affiliation;
 mod alerts;
 mod chat;
 mod conference;
+mod documents;
 mod lab;
 mod prearranged;
 mod private;

@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use crate::config::UserProfile;
+use crate::config::{Rights, UserProfile};
 use crate::cx::Cx;
 use crate::identity::Identity;
 use crate::radio::states::RadioState;

@@ -195,10 +195,10 @@ impl Fields {
         })
     }
 
-    /// A new call has nothing to cancel, so for its indications false is the same as none.
+    /// A new call has no alert or peril to cancel, so for those false is the same as none.
     fn call(&mut self, details: &mut Details) -> Result<Action, String> {
         let target = (self.optional("group", identity)?, self.optional("user", identity)?);
-        details.emergency = self.flag("emergency")?.filter(|&is_set| is_set);
+        details.emergency = self.flag("emergency")?;
         details.alert = self.flag("alert")?.filter(|&is_set| is_set);
         details.location = self.location(details)?;
         match target {

@@ -146,7 +146,7 @@ fn list_service(service: Element, homed_here: bool) -> Option<GroupDocument> {
         disabled: service.has("on-network-disabled")
             | (flag("preconfigured-group-use-only") == Some(true)),
         allows_alerts: false,
-allows_conference_state: false,
+        allows_conference_state: false,
         allows_emergency: false,
         allows_imminent_peril: false,
         max_participants,

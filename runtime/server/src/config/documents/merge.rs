@@ -262,8 +262,12 @@ impl<'a> Directory<'a> {
                 self.findings.warn(place, what);
             }
         }
-        let allowed =
-            [(ALERT, Purpose::Alert), (EMERGENCY, Purpose::Emergency), (PERIL, Purpose::Peril), (CONFERENCE_STATE, Purpose::ConferenceState)];
+        let allowed = [
+            (ALERT, Purpose::Alert),
+            (EMERGENCY, Purpose::Emergency),
+            (PERIL, Purpose::Peril),
+            (CONFERENCE_STATE, Purpose::ConferenceState),
+        ];
         let allowed = allowed.map(|(action, purpose)| {
             let is_allowed = rules.grants(action, None) || denied(action).count() < members.len();
             for member in denied(action).filter(|_| is_allowed) {
@@ -274,7 +278,12 @@ impl<'a> Directory<'a> {
             is_allowed
         });
         let group = &mut self.groups[at];
-        [group.allows_alerts, group.allows_emergency, group.allows_imminent_peril, group.allows_conference_state] = allowed;
+        [
+            group.allows_alerts,
+            group.allows_emergency,
+            group.allows_imminent_peril,
+            group.allows_conference_state,
+        ] = allowed;
         group.setup.may_not_initiate = denied(INITIATE).cloned().collect();
         group.setup.may_not_join = denied(JOIN).cloned().collect();
     }

@@ -99,7 +99,7 @@ pub(super) fn read(root: Element, is_radio: bool) -> Option<Profile> {
             private_emergency: may("allow-emergency-private-call"),
             cancel_private_emergency: may("allow-cancel-private-emergency-call"),
             force_answer: may("allow-force-auto-answer"),
- watch_affiliations: may("allow-request-affiliated-groups"),
+            watch_affiliations: may("allow-request-affiliated-groups"),
         },
         scope,
         priority: root

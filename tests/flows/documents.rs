@@ -1,0 +1,61 @@
+//! What a document grants to some users, or for some targets, holds for those alone.
+
+use crate::lab::*;
+
+/// The lab with one more document under this key of `[documents]`, and then this TOML.
+fn lab_with(key: &str, document: &str, more: &str) -> Lab {
+    let file = tempfile::NamedTempFile::new().unwrap();
+    std::fs::write(&file, document).unwrap();
+    Lab::with(&format!("[documents]\n{key} = [{:?}]\n{more}", file.path()))
+}
+
+fn rule(user: &str, actions: &[&str]) -> String {
+    let actions: String = actions.iter().map(|name| format!("<{name}>true</{name}>")).collect();
+    let conditions =
+        format!("<conditions><identity><one id='{}'/></identity></conditions>", id(user));
+    format!("<rule>{conditions}<actions>{actions}</actions></rule>")
+}
+
+/// The chat group "crew" of unit1 and unit2. Both may join, and unit1 has `action` as well.
+fn crew(action: &str) -> Lab {
+    let [group, first, second] = ["crew", "unit1", "unit2"].map(id);
+    let rules = rule("unit1", &["join-handling", action]) + &rule("unit2", &["join-handling"]);
+    let list = format!("<list><entry uri='{first}'/><entry uri='{second}'/></list>");
+    let service =
+        format!("<list-service uri='{group}'>{list}<ruleset>{rules}</ruleset></list-service>");
+    lab_with("groups", &format!("<group>{service}</group>"), "")
+}
+
+#[test]
+fn an_alert_needs_a_rule_for_its_sender() {
+    let mut lab = crew("allow-MCPTT-emergency-alert");
+    lab.ask(alert("unit2", "crew"), 403);
+    lab.ask(alert("unit1", "crew"), 200);
+    lab.receipt("unit1");
+}
+
+#[test]
+fn an_emergency_or_a_peril_needs_a_rule_for_its_caller() {
+    let kinds: [(_, Edit); 2] = [
+        ("allow-MCPTT-emergency-call", Draft::emergency),
+        ("allow-imminent-peril-call", Draft::imminent_peril),
+    ];
+    for (action, urgent) in kinds {
+        let mut lab = crew(action);
+        lab.ask(urgent(chat("unit2", "crew")), 403);
+        lab.call(urgent(chat("unit1", "crew")));
+    }
+}
+
+#[test]
+fn conference_events_need_a_rule_for_their_subscriber() {
+    let mut lab = crew("on-network-allow-conference-state");
+    let legs = ["unit1", "unit2"].map(|user| (user, lab.join(user, "crew")));
+    let [first, second] = legs.map(|(user, leg)| {
+        watch_call(&leg)
+            .element("mcptt-calling-user-id", &id(user))
+            .element("mcptt-request-uri", &id("crew"))
+    });
+    lab.ask(second, 403).warns("138 subscription of conference events not allowed");
+    lab.subscribe(first);
+}
