@@ -2,14 +2,14 @@
 
 use crate::lab::*;
 
-/// The lab with one more document under this key of `[documents]`, and then this TOML.
-fn lab_with(key: &str, document: &str, more: &str) -> Lab {
+/// The lab with one more document under this key of `[documents]`.
+pub(crate) fn lab_with(key: &str, document: &str) -> Lab {
     let file = tempfile::NamedTempFile::new().unwrap();
     std::fs::write(&file, document).unwrap();
-    Lab::with(&format!("[documents]\n{key} = [{:?}]\n{more}", file.path()))
+    Lab::with(&format!("[documents]\n{key} = [{:?}]", file.path()))
 }
 
-fn rule(user: &str, actions: &[&str]) -> String {
+pub(crate) fn rule(user: &str, actions: &[&str]) -> String {
     let actions: String = actions.iter().map(|name| format!("<{name}>true</{name}>")).collect();
     let conditions =
         format!("<conditions><identity><one id='{}'/></identity></conditions>", id(user));
@@ -23,7 +23,14 @@ fn crew(action: &str) -> Lab {
     let list = format!("<list><entry uri='{first}'/><entry uri='{second}'/></list>");
     let service =
         format!("<list-service uri='{group}'>{list}<ruleset>{rules}</ruleset></list-service>");
-    lab_with("groups", &format!("<group>{service}</group>"), "")
+    lab_with("groups", &format!("<group>{service}</group>"))
+}
+
+#[test]
+fn joining_a_chat_call_needs_a_rule_too() {
+    let mut lab = Lab::with_ops("may_not_join = [\"sip:unit2@mcptt.example\"]");
+    lab.ask(chat("unit2", "ops"), 403).warns("121 user is not authorised to join the group call");
+    lab.join("unit1", "ops");
 }
 
 #[test]

@@ -4,6 +4,7 @@
 mod between_radios;
 mod controlled_emergencies;
 mod from_radios;
+mod profiles;
 mod radio_emergencies;
 mod scenes;
 mod terminating;

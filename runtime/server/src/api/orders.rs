@@ -208,6 +208,7 @@ impl Fields {
             }
             (None, Some(user)) => {
                 details.manual_answer = self.flag("manual_answer")?;
+                details.force_answer = self.flag("force_answer")?;
                 details.floor_control = self.flag("floor_control")?;
                 Ok(Action::CallUser { user })
             }

@@ -3,7 +3,7 @@
 use crate::Site;
 
 const SAME: &str = "[policy]\nemergency_time_limit = '10m'\nemergency_priority = 'mcpttq.12'\n\
-    imminent_peril_priority = 'mcpttq.9'\nnormal_priority = 'mcpttq.1'";
+    imminent_peril_priority = 'mcpttq.9'\nnormal_priority = 'mcpttq.1'\nprivate_call_limit = '5m'";
 
 fn policy(site: Site) -> String {
     format!("{:?}", site.load().engine.policy)

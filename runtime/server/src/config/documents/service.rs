@@ -11,6 +11,8 @@ const PRIORITIES: [(&str, &str); 3] = [
     ("emergency-resource-priority", "emergency_priority"),
 ];
 const GROUP_TIME_LIMIT: &str = "group-time-limit";
+const PRIVATE_LIMITS: [&str; 2] =
+    ["max-duration-with-floor-control", "max-duration-without-floor-control"];
 
 pub(in crate::config) struct Setting {
     pub(in crate::config) place: Place,
@@ -30,6 +32,12 @@ pub(super) fn read(root: Element) -> Vec<Setting> {
         emergency.warn_of_others(|child| child.is(GROUP_TIME_LIMIT));
         settings.extend(limit(emergency.one(GROUP_TIME_LIMIT), "emergency_time_limit"));
     }
+    if let Some(private) = network.one("private-call") {
+        private.warn_of_others(|child| PRIVATE_LIMITS.iter().any(|name| child.is(name)));
+        // We have one limit for both kinds of call.
+        let limits = PRIVATE_LIMITS.into_iter().filter_map(|name| private.one(name));
+        settings.extend(limit(limits.min_by_key(|limit| limit.duration()), "private_call_limit"));
+    }
 
     let protections = ["protection-between-mcptt-servers", "signalling-protection"];
     let protection = network.one(&format!("{}/allow-signalling-protection", protections[0]));
@@ -42,7 +50,7 @@ pub(super) fn read(root: Element) -> Vec<Setting> {
         .map(|(element, _)| element)
         .into_iter()
         .chain(protections)
-        .chain(["emergency-call"]);
+        .chain(["emergency-call", "private-call"]);
     network.warn_of_others(|child| known.clone().any(|name| child.is(name)));
     settings
 }
