@@ -1,5 +1,7 @@
 //! What a document grants to some users, or for some targets, holds for those alone.
 
+use shall_engine::{Action, Details};
+
 use crate::lab::*;
 
 /// The lab with one more document under this key of `[documents]`.
@@ -51,6 +53,48 @@ fn an_emergency_or_a_peril_needs_a_rule_for_its_caller() {
         let mut lab = crew(action);
         lab.ask(urgent(chat("unit2", "crew")), 403);
         lab.call(urgent(chat("unit1", "crew")));
+    }
+}
+
+#[test]
+fn a_radio_is_held_to_the_rules_of_the_mcptt_systems_group() {
+    let [group, first, second] = ["sip:crew@mcptt.example", "radio1", "radio2"].map(id);
+    let rule = rule(
+        "radio1",
+        &["allow-MCPTT-emergency-alert", "allow-MCPTT-emergency-call", "allow-imminent-peril-call"],
+    );
+    let list = format!("<list><entry uri='{first}'/><entry uri='{second}'/></list>");
+    let service =
+        format!("<list-service uri='{group}'>{list}<ruleset>{rule}</ruleset></list-service>");
+    let (group, yes) = (identity(&group), Some(true));
+    for (action, details, method) in [
+        (
+            Action::Alert { group: group.clone() },
+            Details { alert: yes, ..Details::default() },
+            "MESSAGE",
+        ),
+        (
+            Action::CallGroup { group: group.clone() },
+            Details { emergency: yes, ..Details::default() },
+            "INVITE",
+        ),
+        (
+            Action::CallGroup { group },
+            Details { imminent_peril: yes, ..Details::default() },
+            "INVITE",
+        ),
+    ] {
+        let mut lab = lab_with("peer_groups", &format!("<group>{service}</group>"));
+        lab.connect(&["radio1", "radio2"]);
+        lab.command("radio2", action.clone(), details.clone(), 403);
+        let order = lab.order("radio1", action, details);
+        let request = lab.expect_for("sip:crew@mcptt.example", method);
+        lab.reply(&request, 480);
+        lab.settle();
+        lab.outcome(order, if method == "INVITE" { 202 } else { 480 });
+        if method == "INVITE" {
+            lab.news("radio1", "call-ended");
+        }
     }
 }
 

@@ -2,8 +2,12 @@
 //! the traffic. Capturing on loopback takes root or CAP_NET_RAW.
 
 mod capture;
+#[allow(dead_code, reason = "the server's tests use the rest")]
+#[path = "../serve/gateway.rs"]
+mod gateway;
 #[path = "../serve/process.rs"]
 mod process;
+mod radios;
 mod rig;
 
 use rig::{Path, Scenario, Transport, play};

@@ -34,7 +34,7 @@ pub(crate) struct Path {
 }
 
 /// Below the range that the system hands out, so that nothing takes it before its process starts.
-fn free_port() -> u16 {
+pub(crate) fn free_port() -> u16 {
     static TAKEN: AtomicU16 = AtomicU16::new(0);
     let base = 10_000 + (std::process::id() % 20) as u16 * 1000;
     let mut ports = (0..500).map(|_| base + TAKEN.fetch_add(1, Ordering::Relaxed));
@@ -49,7 +49,7 @@ fn fixture(name: &str) -> PathBuf {
     PathBuf::from(env!("CARGO_MANIFEST_DIR")).join("tests/interop").join(name)
 }
 
-fn sipp(scenario: &str, transport: Transport, port: u16, calls: usize) -> Command {
+pub(crate) fn sipp(scenario: &str, transport: Transport, port: u16, calls: usize) -> Command {
     let mut command = Command::new("sipp");
     command.arg("-sf").arg(fixture(&format!("scenarios/{scenario}.xml")));
     command.args(["-t", if transport == Transport::Udp { "u1" } else { "t1" }]);
@@ -60,14 +60,19 @@ fn sipp(scenario: &str, transport: Transport, port: u16, calls: usize) -> Comman
 }
 
 /// Reads the system's table of sockets: a probe would be traffic, or take the port itself.
-fn await_listener(process: &Process, transport: Transport, port: u16) {
+pub(crate) fn await_listener(process: &Process, transport: Transport, port: u16) {
     let table = if transport == Transport::Udp { "/proc/net/udp" } else { "/proc/net/tcp" };
     let entry = format!(":{port:04X} 00000000:0000");
     let found = eventually(|| std::fs::read_to_string(table).ok()?.contains(&entry).then_some(()));
     assert!(found.is_some(), "nothing listens on {port}:\n{}", process.output());
 }
 
-fn start_iwf(folder: &std::path::Path, port: u16, peer: u16, transport: Transport) -> Process {
+pub(crate) fn start_iwf(
+    folder: &std::path::Path,
+    port: u16,
+    peer: u16,
+    transport: Transport,
+) -> Process {
     let (sip, peer) = (format!("127.0.0.1:{port}"), format!("127.0.0.1:{peer}"));
     let mut command = Command::new(env!("CARGO_BIN_EXE_shall"));
     command.args(["serve", "--sip", &sip, "--http", "127.0.0.1:0"]);
@@ -147,10 +152,21 @@ pub(crate) fn play(scenario: &Scenario, path: Path) {
     }
     assert_eq!(caller.status(), Some(0), "{}{}", context(), caller.output());
 
+    judge(&capture, &iwf, iwf_port, [scenario.received, scenario.sent], context);
+}
+
+/// Nothing is malformed, the IWF has received and sent just these messages, and its log is clean.
+pub(crate) fn judge(
+    capture: &Capture,
+    iwf: &Process,
+    iwf_port: u16,
+    [received, sent]: [&[(&str, usize)]; 2],
+    context: impl Fn() -> String,
+) {
     let counts = |list: &[(&str, usize)]| -> Counts {
         list.iter().map(|&(kind, count)| (kind.to_owned(), count)).collect()
     };
-    let expected = Some((counts(scenario.received), counts(scenario.sent)));
+    let expected = Some((counts(received), counts(sent)));
     // The last response may still be on its way through the proxy.
     let mut seen = None;
     eventually(|| {

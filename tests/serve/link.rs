@@ -110,11 +110,15 @@ impl Link {
 
     /// Answers the next request with 200.
     pub(crate) fn accept(&mut self) -> String {
+        self.respond(200)
+    }
+
+    pub(crate) fn respond(&mut self, status: u16) -> String {
         let request = self.receive();
         let [via, from, to, call_id, cseq] =
             ["Via", "From", "To", "Call-ID", "CSeq"].map(|name| header(&request, name));
         self.send(format!(
-            "SIP/2.0 200 OK\r\nVia: {via}\r\nFrom: {from}\r\nTo: {to};tag=2\r\n\
+            "SIP/2.0 {status} Status\r\nVia: {via}\r\nFrom: {from}\r\nTo: {to};tag=2\r\n\
              Call-ID: {call_id}\r\nCSeq: {cseq}\r\nContent-Length: 0\r\n\r\n"
         ));
         request

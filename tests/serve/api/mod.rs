@@ -2,6 +2,7 @@
 
 mod access;
 mod bad_requests;
+mod calls;
 mod gateways;
 
 use serde_json::Value;

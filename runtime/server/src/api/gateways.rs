@@ -6,7 +6,7 @@ use std::time::Instant;
 
 use axum::http::StatusCode;
 use serde_json::{Value, json};
-use shall_engine::{Action, Details, Engine, Identity, Order, OrderId, Outcome, RadioOutput};
+use shall_engine::{Engine, Identity, OrderId, Outcome, RadioOutput};
 use tokio::sync::{mpsc, oneshot};
 use tracing::info;
 
@@ -73,8 +73,6 @@ struct Gateway {
 struct Pending {
     sender: Sender,
     tag: Option<Value>,
-    /// The radio, if the order begins a call.
-    caller: Option<Identity>,
 }
 
 pub(crate) struct Gateways {
@@ -216,13 +214,12 @@ impl Gateways {
     }
 
     /// News is never skipped: a gateway that has no room for it is dismissed.
-    fn post(&mut self, engine: &mut Engine, id: GatewayId, json: String) -> bool {
+    fn post(&mut self, engine: &mut Engine, id: GatewayId, json: String) {
         let posted =
             self.connected.get(&id).is_some_and(|gateway| gateway.outbox.try_send(json).is_ok());
         if !posted {
             self.dismiss(engine, id, Parting::NotReading);
         }
-        posted
     }
 
     fn take_order(&mut self, engine: &mut Engine, Tagged { tag, order }: Tagged, sender: Sender) {
@@ -230,11 +227,9 @@ impl Gateways {
             self.reply(engine, sender, refusal.tagged(tag));
             return;
         }
-        let begins_call =
-            matches!(order.action, Action::CallGroup { .. } | Action::CallUser { .. });
-        let (number, caller) = (self.next_number(), begins_call.then(|| order.radio.clone()));
+        let number = self.next_number();
         *self.pending_counts.entry(sender.gateway()).or_default() += 1;
-        self.pending.insert(number, Pending { sender, tag, caller });
+        self.pending.insert(number, Pending { sender, tag });
         engine.handle_order(Instant::now(), number, order);
     }
 
@@ -252,24 +247,17 @@ impl Gateways {
     }
 
     fn conclude(&mut self, engine: &mut Engine, outcome: &Outcome) {
-        let Some(Pending { sender, tag, caller }) = self.pending.remove(&outcome.order) else {
+        let Some(Pending { sender, tag }) = self.pending.remove(&outcome.order) else {
             return;
         };
         self.pending_counts.entry(sender.gateway()).and_modify(|count| *count -= 1);
-        let heard = self.reply(engine, sender, Reply::from(outcome).tagged(tag));
-        // Nobody could end a call whose number nobody has.
-        if let (false, ..300, Some(radio), Some(call)) =
-            (heard, outcome.status, caller, outcome.call)
-        {
-            let order = Order { radio, action: Action::End { call }, details: Details::default() };
-            engine.handle_order(Instant::now(), self.next_number(), order);
-        }
+        self.reply(engine, sender, Reply::from(outcome).tagged(tag));
     }
 
-    /// Whether the sender was still there.
-    fn reply(&mut self, engine: &mut Engine, sender: Sender, reply: Reply) -> bool {
+    /// The order holds even if its sender has gone: the gateway hears what comes of it.
+    fn reply(&mut self, engine: &mut Engine, sender: Sender, reply: Reply) {
         match sender {
-            Sender::Request(request) => request.send(reply).is_ok(),
+            Sender::Request(request) => drop(request.send(reply)),
             Sender::Gateway(id) => self.post(engine, id, reply.to_json()),
         }
     }

@@ -47,6 +47,8 @@ async fn converse(stream: TcpStream, router: Router) {
     // Without it news only comes later.
     let _ = stream.set_nodelay(true);
     let connection = http1::Builder::new()
+        // An order counts even if its client has already shut its own side.
+        .half_close(true)
         .timer(TokioTimer::new())
         .header_read_timeout(PATIENCE)
         .max_buf_size(MAX_HEAD)

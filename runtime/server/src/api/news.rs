@@ -20,6 +20,7 @@ pub(super) fn to_json(news: &News) -> String {
         "alert": details.alert,
         "originated_by": text(&details.originated_by),
         "location": point.map(|(north, east)| json!({ "latitude": rounded(north), "longitude": rounded(east) })),
+        "broadcast": details.broadcast,
         "manual_answer": details.manual_answer,
         "floor_control": details.floor_control,
         "data": details.security_data.as_ref().map(|data| BASE64_STANDARD.encode(data)),

@@ -28,6 +28,7 @@ enum Kind {
     Affiliate,
     Deaffiliate,
     Call,
+    Rejoin,
     Answer,
     Decline,
     Change,
@@ -157,6 +158,7 @@ impl Fields {
             Kind::Affiliate => Action::Affiliate { group: self.required("group", identity)? },
             Kind::Deaffiliate => Action::Deaffiliate { group: self.required("group", identity)? },
             Kind::Call => self.call(details)?,
+            Kind::Rejoin => Action::Rejoin { group: self.required("group", identity)? },
             Kind::Answer => Action::Answer { call: self.required("call", call_id)? },
             Kind::Decline => Action::Decline { call: self.required("call", call_id)? },
             Kind::End => Action::End { call: self.required("call", call_id)? },
@@ -204,6 +206,7 @@ impl Fields {
         match target {
             (Some(group), None) => {
                 details.imminent_peril = self.flag("imminent_peril")?.filter(|&is_set| is_set);
+                details.broadcast = self.flag("broadcast")?;
                 Ok(Action::CallGroup { group })
             }
             (None, Some(user)) => {
