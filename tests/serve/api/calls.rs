@@ -114,8 +114,7 @@ fn a_radio_affiliates_and_then_hears_of_alerts_and_calls() {
     second.order(cancellation, 200);
     let notice = first.hear("notification");
     assert_eq!([&notice["alert"], &notice["originated_by"]], [&json!(false), &json!(RADIO1)]);
-    second.hear("receipt");
-    second.hear("notification");
+    assert_eq!(second.hear("receipt")["alert"], false);
 
     let mut call = on_ops("call", RADIO1);
     call["imminent_peril"] = true.into();
@@ -126,6 +125,16 @@ fn a_radio_affiliates_and_then_hears_of_alerts_and_calls() {
     second.hear("call-ended");
     second.order(on_ops("deaffiliate", RADIO2), 200);
     assert_eq!(second.hear("deaffiliated")["group"], OPS);
+}
+
+#[test]
+fn a_gateway_may_hear_who_is_in_a_call() {
+    let (_iwf, api, _peer) = lab("[policy]\nreport_participants = true");
+    let mut gateway = api.join(RADIO1);
+    let call = gateway.order(json!({"type": "call", "radio": RADIO1, "group": OPS}), 202);
+    gateway.hear("call-answered");
+    let news = gateway.hear("participants");
+    assert_eq!((&news["call"], &news["participants"]), (&call["call"], &json!([])));
 }
 
 #[test]
@@ -185,7 +194,7 @@ fn a_refusal_by_the_rules_or_the_mcptt_system_has_its_status_and_warning() {
         (486, 409),
         (488, 422),
         (501, 501),
-        (503, 503),
+        (500, 503),
         (604, 404),
     ] {
         let waiting = api.begin("POST /v1/orders", &[("Content-Type", "application/json")], &alert);

@@ -24,6 +24,7 @@ pub(super) fn to_json(news: &News) -> String {
         "manual_answer": details.manual_answer,
         "floor_control": details.floor_control,
         "data": details.security_data.as_ref().map(|data| BASE64_STANDARD.encode(data)),
+        "participants": news.participants.as_ref().map(|ids| ids.iter().map(Identity::as_str).collect::<Vec<_>>()),
         "sip_status": news.status,
         "reason": news.reason,
     }))

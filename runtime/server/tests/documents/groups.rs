@@ -60,6 +60,13 @@ fn a_group_may_be_disabled_or_abandon_its_calls() {
 }
 
 #[test]
+fn of_the_preferred_encodings_those_that_we_have_count() {
+    let list = "<g:preferred-voice-encodings><g:encoding name='EVS'/><g:encoding name='pcma'/></g:preferred-voice-encodings>";
+    let config = adding(list).warns(&["group.xml:5: Shall has no codec \"EVS\""]);
+    assert_eq!(group(&config, RESCUE).setup.preferred_codecs, [shall_bodies::Codec::Pcma]);
+}
+
+#[test]
 fn a_rule_for_some_members_gives_the_others_nothing() {
     for identity in [
         format!("<p:one id='{ANN}'/>"),

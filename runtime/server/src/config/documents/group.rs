@@ -3,6 +3,7 @@
 use std::collections::HashSet;
 use std::num::NonZeroU32;
 
+use shall_bodies::Codec;
 use shall_engine::{CallSetup, GroupProfile, Identity, Regrouping};
 
 use super::ruleset::Ruleset;
@@ -24,7 +25,7 @@ const UPON_TIMEOUT: &str =
 const PROTECTIONS: [&str; 2] = ["protect-media", "protect-floor-control-signalling"];
 
 /// The children of `<list-service>` and `<entry>` that we read, or that only describe.
-const UNDERSTOOD: [&str; 20] = [
+const UNDERSTOOD: [&str; 21] = [
     "display-name",
     "list",
     "on-network-disabled",
@@ -38,6 +39,7 @@ const UNDERSTOOD: [&str; 20] = [
     "owner",
     "participant-type",
     "preconfigured-group-use-only",
+    "preferred-voice-encodings",
     "ruleset",
     "supported-services",
     "user-priority",
@@ -164,6 +166,11 @@ fn list_service(service: Element, homed_here: bool) -> Option<GroupDocument> {
             // TS 24.481 7.2.2: an action that is not known means "abandon".
             abandons: service.one(UPON_TIMEOUT).is_some_and(|action| action.text() != "proceed"),
             minimum_to_start,
+            preferred_codecs: service
+                .all("preferred-voice-encodings/encoding")
+                .into_iter()
+                .filter_map(codec)
+                .collect(),
             ..CallSetup::default()
         },
         regrouping,
@@ -174,6 +181,18 @@ fn list_service(service: Element, homed_here: bool) -> Option<GroupDocument> {
         entries,
         rules: Ruleset::read(service, &ACTIONS),
     })
+}
+
+fn codec(encoding: Element) -> Option<Codec> {
+    match encoding.attribute("name").unwrap_or_default().to_ascii_uppercase().as_str() {
+        "AMR-WB" => Some(Codec::AmrWb),
+        "PCMU" => Some(Codec::Pcmu),
+        "PCMA" => Some(Codec::Pcma),
+        other => {
+            encoding.warn(format!("Shall has no codec {other:?}"));
+            None
+        }
+    }
 }
 
 fn entries(service: Element) -> Vec<Entry> {
