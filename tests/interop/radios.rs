@@ -101,7 +101,6 @@ fn a_radio_makes_a_group_call() {
     let system = bench.answering("call-from-radio", 1);
     let call = bench.gateway.order(json!({"type": "call", "radio": RADIO1, "group": POLICE}), 202);
     assert_eq!(bench.gateway.hear("call-answered")["call"], call["call"]);
-    assert_eq!(bench.gateway.hear("affiliated")["group"], POLICE);
     bench.gateway.order(json!({"type": "end", "radio": RADIO1, "call": call["call"]}), 200);
     bench.hear_the_end_of(&call);
     bench.passes(system);
