@@ -10,6 +10,7 @@ mod prearranged;
 mod private;
 mod radio_side;
 mod radios;
+mod recording;
 mod request_kinds;
 mod schemas;
 mod sip;

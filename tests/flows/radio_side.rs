@@ -28,3 +28,14 @@ fn an_order_for_no_radio_or_no_call_is_refused() {
     lab.command("radio1", call_ops(), Details::default(), 480);
     lab.command("radio1", Action::End { call: "1".parse().unwrap() }, Details::default(), 481);
 }
+
+#[test]
+fn an_alert_that_no_gateway_hears_is_reported() {
+    let mut lab = Lab::new();
+    lab.raise_alert("unit1");
+    let unheard = lab.reports.iter().filter_map(|report| match report {
+        shall_engine::Report::Unheard { radio, kind } => Some((radio.clone(), &**kind)),
+        _ => None,
+    });
+    assert_eq!(unheard.collect::<Vec<_>>(), [(identity("radio1"), "notification")]);
+}

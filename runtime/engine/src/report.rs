@@ -42,6 +42,11 @@ pub enum Report {
         timer: &'static str,
         owner: Identity,
     },
+    /// News was meant for a radio that no gateway serves.
+    Unheard {
+        radio: Identity,
+        kind: crate::Text,
+    },
     /// A run went wrong after its request was answered, or with no request.
     Fault(Decision),
 }

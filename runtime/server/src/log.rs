@@ -38,6 +38,9 @@ impl Log {
                 warn!(step = step.name, rule = %step.rule, user = user.as_deref(), "our {method} got {status}");
             }
             Report::Lost { user, group, cause } => warn!(%user, %group, cause, "a leg was lost"),
+            Report::Unheard { radio, kind } => {
+                warn!(%radio, news = %kind, "no gateway serves a radio")
+            }
             Report::Expired { timer, owner } => info!(of = %owner, "{timer} expired"),
             Report::Fault(Decision { step, cause }) => error!(
                 step = step.map(|step| step.name),

@@ -201,7 +201,8 @@ impl Body<'_, '_> {
         ExprKind::Binary(operator, left, right).typed(ty)
     }
 
-    /// `step 13.a ran` speaks of the latest step with that path in this routine.
+    /// `step 13.a ran` speaks of the step with that path in this list, or in the one earlier list
+    /// of this routine that has it.
     fn ran(&mut self, path: &Name) -> Expr {
         let steps = self.checker.steps;
         let earlier = (self.lead.unwrap_or(0)..self.step.unwrap_or(0)).rev();
@@ -210,6 +211,11 @@ impl Body<'_, '_> {
             self.error(path.span, format!("no step {} comes before this one", path.text));
             return Expr::WRONG;
         };
+        let in_this_list = self.step.is_some_and(|here| steps[here].list == steps[id].list);
+        if !in_this_list && earlier.any(|other| steps[other].path == path.text) {
+            self.error(path.span, format!("several earlier lists have a step {}", path.text))
+                .help("keep what the step did in a variable, and ask that");
+        }
         self.mention(path.span, Mentioned::Step(id));
         if !self.remembered.contains(&id) {
             self.remembered.push(id);

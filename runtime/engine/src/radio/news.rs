@@ -39,6 +39,7 @@ impl Node {
         let (mut side, radio) = (self.radio.borrow_mut(), Identity::from(radio.clone()));
         let id = draft.leg().map(|leg| CallId(leg.number()));
         if !side.reachable.contains(&radio) {
+            self.report(crate::Report::Unheard { radio, kind: kind.clone() });
             return conclude(draft, 480);
         }
         let mut news = describe(draft, radio, kind.clone());
