@@ -53,13 +53,22 @@ impl Scope {
     }
 
     pub fn covers(&self, purpose: Purpose, target: &Identity) -> bool {
-        self.confined.iter().all(|(of, targets)| *of != purpose || targets.contains(target))
+        self.covers_whole(purpose, target, &[])
+    }
+
+    /// A right that is confined to a group follows it into the temporary group that takes its calls.
+    fn covers_whole(&self, purpose: Purpose, target: &Identity, parts: &[Identity]) -> bool {
+        let is_meant = |id: &Identity| id == target || parts.contains(id);
+        self.confined.iter().all(|(of, targets)| *of != purpose || targets.iter().any(is_meant))
             && self.excluded.iter().all(|(of, excluded)| *of != purpose || excluded != target)
     }
 }
 
 impl Cx {
     pub fn may_target(&self, user: &User, purpose: &Text, target: &Identity) -> bool {
-        Purpose::named(purpose).is_some_and(|purpose| user.scope().covers(purpose, target))
+        let group = self.group_named(target);
+        let parts = &group.profile().regrouping.constituents;
+        Purpose::named(purpose)
+            .is_some_and(|purpose| user.scope().covers_whole(purpose, target, parts))
     }
 }

@@ -234,3 +234,16 @@ fn pre_empting_the_only_participant_leaves_the_call_timed() {
     lab.quiet_for(10);
     lab.expect_release(&[&third]);
 }
+
+#[test]
+fn a_user_in_an_emergency_never_gives_way() {
+    let mut lab = Lab::configured(|lab| {
+        let user = format!("id = {:?}", id("unit3"));
+        lab.replace(&user, &format!("{user}\npriority = 9")) + "\n[policy]\npre_empt = true"
+    });
+    let (first, second) = (lab.join("unit1", "pair"), lab.join("unit2", "pair"));
+    lab.change(second.reinvite().emergency());
+    lab.accept_on(&first, "INVITE");
+    lab.call(chat("unit3", "pair").priority(EMERGENCY));
+    lab.expect_release(&[&first]);
+}

@@ -315,3 +315,12 @@ fn an_emergency_that_a_joiner_brings_stops_tng3() {
     lab.quiet_for(TNG2);
     assert!(lab.settle().iter().all(|request| request.method() != Some("BYE")));
 }
+
+#[test]
+fn a_cancellation_that_comes_too_late_is_accepted_at_the_old_priority() {
+    let mut lab = Lab::new();
+    let (first, _) = lab.two_in_call(fire("unit1"));
+    lab.change(first.reinvite().ending_emergency().priority(EMERGENCY));
+    lab.change(first.reinvite().ending_peril().priority(IMMINENT_PERIL));
+    lab.group_is_at(&first, NORMAL);
+}

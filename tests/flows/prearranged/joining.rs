@@ -168,3 +168,29 @@ fn a_private_call_cannot_be_joined() {
     lab.reply(&invite, 486);
     lab.news("radio1", "call-ended");
 }
+
+#[test]
+fn a_user_in_an_emergency_never_gives_way() {
+    for (way, both) in [(0, false), (1, false), (0, true), (1, true)] {
+        let mut lab = Lab::configured(|lab| {
+            let [group, user] = ["fire", "unit4"].map(|name| format!("id = {:?}", id(name)));
+            let lab = lab.replace(&group, &format!("{group}\nmax_participants = 2"));
+            lab.replace(&user, &format!("{user}\npriority = 9")) + "\n[policy]\npre_empt = true"
+        });
+        let call = lab.send(fire("unit1"));
+        let invite = lab.expect_for("unit2", "INVITE");
+        let second = lab.pick_up(&invite);
+        let (first, ok) = lab.connected(&call);
+        lab.change(second.reinvite().emergency());
+        lab.accept_on(&first, "INVITE");
+        let entry = [fire("unit4"), fire("unit4").uri(&ok.contact())][way].clone();
+        if both {
+            lab.change(first.reinvite().emergency());
+            lab.settle();
+            lab.ask(entry, 486).warns(TOO_MANY);
+        } else {
+            lab.call(entry);
+            lab.expect_release(&[&first]);
+        }
+    }
+}

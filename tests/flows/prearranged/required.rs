@@ -189,3 +189,26 @@ fn every_way_of_answering_reports_an_alert_that_was_not_allowed() {
         lab.accept_on(&leg, "INFO").indicates(&[Emergency(true), Alert(false)]);
     }
 }
+
+#[test]
+fn abandoning_a_call_spares_the_emergency_of_one_who_has_called_in() {
+    let mut lab = lab(ABANDON, "");
+    let Ringing { call, second, .. } = lab.ring(fire("unit1"));
+    let second = lab.pick_up(&second);
+    let (third, _) = lab.call(fire("unit3").emergency());
+    lab.accept_on(&second, "INVITE").by("unit3").at_priority(EMERGENCY);
+    wait_out(&mut lab, TNG1);
+    lab.expect(&call, 480).warns(ABANDONED);
+    lab.group_is_at(&third, EMERGENCY);
+}
+
+#[test]
+fn a_callers_own_emergency_does_not_keep_an_abandoned_call() {
+    let mut lab = lab(ABANDON, "");
+    let Ringing { call, second, fourth } = lab.ring(fire("unit1").emergency());
+    let leg = lab.pick_up(&second);
+    wait_out(&mut lab, TNG1);
+    lab.expect(&call, 480).warns(ABANDONED);
+    lab.cancelled(&fourth);
+    lab.expect_release(&[&leg]);
+}

@@ -261,6 +261,7 @@ fn a_disabled_constituent_neither_calls_nor_is_called() {
         format!("[[group]]\nid = {:?}\nkind = \"prearranged\"\nmembers = []", id("joint"));
     let mut lab = fire_lab("disabled = true", &format!("{joint_group}\n{parts}"));
     lab.ask(fire("unit1"), 403).warns("115 group is disabled");
+    lab.ask(joint("unit1"), 403).warns(NOT_AFFILIATED);
     lab.ask(publish("unit1", "pair"), 200);
     lab.ask(joint("unit1"), 480);
 }
@@ -289,4 +290,48 @@ fn a_required_member_of_ours_does_not_end_the_wait_for_the_partners() {
     lab.expect_nothing();
     lab.pick_up(&police);
     lab.connected(&call).1.lacks("Warning");
+}
+
+#[test]
+fn nobody_vouches_for_a_caller_where_every_constituent_is_ours() {
+    let mut lab = joint_lab(&[], "");
+    let stranger = joint(OFFICER).header("Contact", FOCUS).emergency();
+    lab.ask(stranger, 403).warns("116 user is not part of the MCPTT group");
+    lab.ask(joint("unit3").header("Contact", FOCUS), 403).warns(NOT_AFFILIATED);
+}
+
+#[test]
+fn a_dedicated_emergency_group_still_takes_the_call_once_it_is_regrouped() {
+    const ANN: &str = "sip:ann@mcptt.example";
+    for dedicated in ["crew", "fire"] {
+        let [own, target] =
+            [ANN, dedicated].map(|name| format!("<uri-entry>{}</uri-entry>", id(name)));
+        let rule = crate::documents::rule(ANN, &["allow-emergency-group-call"]);
+        let profile = format!(
+            "<mcptt-user-profile><Status>true</Status><Common><MCPTTUserID>{own}</MCPTTUserID>\
+             <MCPTT-group-call><EmergencyCall><MCPTTGroupInitiation>\
+             <entry entry-info='DedicatedGroup'>{target}</entry>\
+             </MCPTTGroupInitiation></EmergencyCall></MCPTT-group-call></Common>\
+             <ruleset>{rule}</ruleset></mcptt-user-profile>"
+        );
+        let file = tempfile::NamedTempFile::new().unwrap();
+        std::fs::write(&file, profile).unwrap();
+        let group = |name| format!("[[group]]\nid = {:?}\nkind = \"prearranged\"\n", id(name));
+        let mut lab = Lab::with(&format!(
+            "{}{}{}{}members = []\n{}[documents]\nusers = [{:?}]",
+            group("crew"),
+            listing("members", &[ANN, "unit2"]),
+            listing("affiliated", &[ANN, "unit2"]),
+            group("joint"),
+            listing("constituents", &["crew"]),
+            file.path()
+        ));
+        let call = lab.send(group_call(ANN, "crew").emergency());
+        if dedicated == "crew" {
+            lab.decline("unit2").by(ANN).at_priority(EMERGENCY);
+            lab.expect(&call, 480);
+        } else {
+            lab.expect(&call, 403).indicates(&[Emergency(false), Alert(false)]);
+        }
+    }
 }
