@@ -6,9 +6,13 @@ use crate::lab::*;
 
 /// The lab with one more document under this key of `[documents]`.
 pub(crate) fn lab_with(key: &str, document: &str) -> Lab {
+    lab_with_more(key, document, "")
+}
+
+pub(crate) fn lab_with_more(key: &str, document: &str, extra: &str) -> Lab {
     let file = tempfile::NamedTempFile::new().unwrap();
     std::fs::write(&file, document).unwrap();
-    Lab::with(&format!("[documents]\n{key} = [{:?}]", file.path()))
+    Lab::with(&format!("[documents]\n{key} = [{:?}]\n{extra}", file.path()))
 }
 
 pub(crate) fn rule(user: &str, actions: &[&str]) -> String {

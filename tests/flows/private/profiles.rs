@@ -3,7 +3,7 @@
 use shall_engine::Details;
 
 use super::scenes::*;
-use crate::documents::{lab_with, rule};
+use crate::documents::{lab_with_more, rule};
 use crate::lab::*;
 
 const NOT_LISTED: &str = "144 user not authorised to call this particular user";
@@ -11,6 +11,10 @@ const NOT_LISTED: &str = "144 user not authorised to call this particular user";
 /// `user` may call the two who are `listed`, in one mode. Emergencies may go to the first, and
 /// alerts to the second.
 fn profiled(user: &str, listed: [&str; 2], mode: &str) -> Lab {
+    profiled_with(user, listed, mode, "")
+}
+
+fn profiled_with(user: &str, listed: [&str; 2], mode: &str, extra: &str) -> Lab {
     let uri = |name| format!("<uri-entry>{}</uri-entry>", id(name));
     let [own, first, second] = [user, listed[0], listed[1]].map(uri);
     let mode = format!("allow-{mode}-commencement");
@@ -18,6 +22,7 @@ fn profiled(user: &str, listed: [&str; 2], mode: &str) -> Lab {
         user,
         &[
             "allow-private-call",
+            "allow-private-call-participation",
             "allow-emergency-private-call",
             "allow-activate-emergency-alert",
             &mode,
@@ -31,7 +36,8 @@ fn profiled(user: &str, listed: [&str; 2], mode: &str) -> Lab {
          <OnNetwork><PrivateEmergencyAlert><entry>{second}</entry></PrivateEmergencyAlert></OnNetwork>\
          <ruleset>{rule}</ruleset></mcptt-user-profile>"
     );
-    let mut lab = lab_with(if user.starts_with("radio") { "radios" } else { "users" }, &profile);
+    let key = if user.starts_with("radio") { "radios" } else { "users" };
+    let mut lab = lab_with_more(key, &profile, extra);
     lab.connect(&["radio1", "radio2", "radio9"]);
     lab
 }
@@ -82,5 +88,38 @@ fn a_users_call_emergency_and_alert_are_held_to_the_profile() {
         lab.change(reinvite(&call.leg).emergency().with_alert());
         assert_eq!(states(&lab.news("radio1", "call-changed")), (true, may_alert));
         lab.settle();
+    }
+}
+
+#[test]
+fn a_radios_upgrade_and_alert_are_held_to_the_profile_where_the_mcptt_system_controls() {
+    for (listed, alert) in
+        [(["unit2", "unit1"], None), (["unit1", "unit2"], Some(false)), (["unit1"; 2], Some(true))]
+    {
+        for is_caller in [true, false] {
+            let mut lab = profiled_with("radio9", listed, "manual", CONTROLLED_THERE);
+            let (call, leg) = if is_caller {
+                let call = lab.command("radio9", call_to("unit1"), ordinary(), 202).call.unwrap();
+                let invite = lab.take("an INVITE", |seen| seen.method() == Some("INVITE"));
+                let leg = lab.pick_up(&invite);
+                lab.news("radio9", "call-answered");
+                (call, leg)
+            } else {
+                let invite = lab.send(invitation("unit1", "radio9"));
+                let call = lab.news("radio9", "incoming-call").call.unwrap();
+                lab.answer("radio9", call);
+                let ok = lab.expect(&invite, 200);
+                lab.ack(&ok);
+                (call, Lab::leg(&invite, &ok))
+            };
+            let order = lab.order("radio9", Action::Change { call }, emergency_and_alert());
+            let Some(alert) = alert else {
+                lab.outcome(order, 403);
+                continue;
+            };
+            lab.accept_on(&leg, "INVITE").indicates(&[Emergency(true), Alert(alert)]);
+            lab.outcome(order, 200);
+            assert_eq!(states(&lab.news("radio9", "call-changed")), (true, alert));
+        }
     }
 }

@@ -281,3 +281,53 @@ fn a_radio_does_only_what_it_has_the_right_to() {
     let (call, ..) = lab.reach_user(ordinary());
     lab.command("radio1", Action::Change { call: call.id }, emergency(), 403);
 }
+
+#[test]
+fn an_alert_is_cancelled_in_a_later_call_than_the_one_that_raised_it() {
+    for policy in [CONTROLLED_THERE, ""] {
+        let mut lab = served(policy);
+        let (first, ..) = lab.reach_user(emergency_and_alert());
+        lab.user_ends(&first);
+        let (second, ..) = lab.reach_user(ordinary());
+        let (cancellation, states) = lab.radio_changes(&second, no_emergency_or_alert());
+        cancellation.indicates(&[Emergency(false), Alert(false)]);
+        assert_eq!(states, (false, false));
+    }
+}
+
+#[test]
+fn a_refusal_makes_no_alert_and_that_of_a_repeat_ends_none() {
+    let mut lab = served(CONTROLLED_THERE);
+    let (call, ..) = lab.reach_user(emergency());
+    change(&mut lab, &call, no_emergency_or_alert(), 403, |no| no);
+    assert_eq!(states_now(&mut lab, &call), (true, false));
+    lab.radio_changes(&call, emergency_and_alert());
+    change(&mut lab, &call, emergency_and_alert(), 403, |no| no);
+    assert_eq!(states_now(&mut lab, &call), (true, true));
+}
+
+#[test]
+fn a_radio_that_ends_the_users_emergency_stays_in_its_own() {
+    let mut lab = served(CONTROLLED_THERE);
+    let (own, ..) = lab.reach_user(emergency());
+    lab.user_ends(&own);
+    let (call, ..) = lab.reach_radio(invitation("unit1", "radio1").emergency());
+    lab.radio_changes(&call, no_emergency());
+    assert_eq!(lab.next_priority().unwrap(), EMERGENCY);
+    lab.radio_changes(&call, no_emergency());
+    assert_eq!(lab.next_priority().unwrap(), NORMAL);
+}
+
+#[test]
+fn a_denial_does_not_end_the_emergency_of_an_alert_that_was_raised_meanwhile() {
+    let mut lab = served(CONTROLLED_THERE);
+    let (_, invite) = lab.dial(emergency());
+    let raise = Details { alert: Some(true), ..ordinary() };
+    let order = lab.order("radio1", Action::Alert { group: identity("police") }, raise);
+    lab.notice("police");
+    lab.outcome(order, 200);
+    lab.news("radio1", "affiliated");
+    lab.reply_with(&invite, Draft::response(&invite, 403).element("emergency-ind", "false"));
+    lab.news("radio1", "call-ended");
+    assert_eq!(lab.next_priority().unwrap(), EMERGENCY);
+}

@@ -78,6 +78,8 @@ fn the_late_answer_to_a_cancellation_does_not_end_a_newer_alert() {
 fn the_end_of_an_ordinary_call_does_not_touch_an_alert_on_its_way() {
     let mut scene = Scene::new(POLICE);
     let call = scene.in_call(ALARM);
+    let cancellation = scene.order_alert(asking(&[Alert(false)]));
+    scene.decide(&cancellation, 200, |ok| ok);
     scene.release(&call);
     let call = scene.in_call(&[Emergency(false)]);
     scene.order_alert(asking(&[Alert(true)]));
@@ -153,4 +155,56 @@ fn a_notification_needs_a_radio_and_in_congestion_an_emergency() {
     scene.ask(cancellation, 500).with("Retry-After", "5");
     scene.notify(&[Alert(true)]);
     scene.notify(&[Emergency(true)]);
+}
+
+#[test]
+fn a_repeat_that_fails_leaves_the_alert_outstanding() {
+    for mut scene in Scene::both() {
+        scene.raise();
+        let again = scene.order_alert(asking(&[Alert(true)]));
+        scene.decide(&again, 480, |refusal| refusal);
+        scene.states_are("set, MEA 3");
+        let (_, invite) = scene.dial(asking(ALARM));
+        invite.indicates(ALARM);
+        scene.refuse(&invite, 403, |refusal| refusal.indicating(&[Emergency(false)]));
+        scene.states_are("set, MEA 3");
+    }
+}
+
+#[test]
+fn the_end_of_the_call_that_raised_an_alert_does_not_undo_its_cancellation() {
+    for mut scene in Scene::both() {
+        let call = scene.in_call(ALARM);
+        let cancellation = scene.order_alert(asking(&[Alert(false)]));
+        scene.leave(&call);
+        scene.decide(&cancellation, 200, |ok| ok);
+        scene.states_are("MEG 2");
+    }
+}
+
+#[test]
+fn the_end_of_the_call_that_cancelled_an_alert_does_not_undo_the_next() {
+    for mut scene in Scene::both() {
+        let call = scene.in_call(ALARM);
+        let asked = scene.ask_change(&call, asking(&[Emergency(false), Alert(false)]));
+        scene.grant_change(&asked, |ok| ok);
+        let alert = scene.order_alert(asking(&[Alert(true)]));
+        scene.leave(&call);
+        scene.decide(&alert, 200, |ok| ok);
+        scene.states_are("set, MEA 3");
+    }
+}
+
+#[test]
+fn the_end_of_a_call_in_one_group_does_not_undo_an_alert_in_another() {
+    let mut scene = Scene::new(POLICE);
+    let call = scene.in_call(ALARM);
+    let asked = scene.ask_change(&call, asking(&[Emergency(false), Alert(false)]));
+    scene.grant_change(&asked, |ok| ok);
+    scene.group = TRAFFIC;
+    let dialled = scene.dial(asking(ALARM));
+    scene.group = POLICE;
+    scene.release(&call);
+    scene.group = TRAFFIC;
+    tells(&scene.accept(dialled, |ok| ok).1, ALARM);
 }

@@ -154,11 +154,11 @@ fn every_call_of_a_radio_in_its_emergency_state_is_an_emergency_call() {
         scene.states_are("set, MEA 3, MEG 2");
         let (_, invite) = scene.dial(located(asking(&[Alert(true)])));
         invite.indicates(ALARM).locates("Emergency");
-        scene.states_are("set, MEA 2, MEG 2, MEGC 2");
+        scene.states_are("set, MEA 3, MEG 2, MEGC 2");
         scene.refuse(&invite, 480, |refusal| refusal);
-        scene.states_are("set, MEG 2");
+        scene.states_are("set, MEA 3, MEG 2");
         scene.dial(asking(&[Emergency(false)])).1.indicates(&[]);
-        scene.states_are("MEG 2");
+        scene.states_are("MEA 3, MEG 2");
     }
 }
 

@@ -177,3 +177,20 @@ fn a_call_whose_peer_has_forgotten_it_ends_with_its_call_states() {
         scene.states_are("set, MEG 2");
     }
 }
+
+#[test]
+fn a_radio_in_an_emergency_call_keeps_its_state_whatever_happens_in_another_group() {
+    let mut scene = Scene::new(TRAFFIC);
+    let other = scene.in_call(&[]);
+    scene.notify(&[Emergency(true)]);
+    scene.group = POLICE;
+    scene.in_call(&[Emergency(true)]);
+
+    scene.group = TRAFFIC;
+    let asked = scene.ask_change(&other, asking(&[Emergency(false)]));
+    scene.grant_change(&asked, |ok| ok);
+    scene.states_are("set");
+    let asked = scene.ask_change(&other, asking(&[Emergency(true)]));
+    scene.decide(&asked, 403, |refusal| refusal.indicating(&[Emergency(false)]));
+    scene.states_are("set");
+}

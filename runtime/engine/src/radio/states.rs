@@ -58,6 +58,7 @@ pub(crate) struct PrivateState {
     mepp: Cell<PrivatePriorityState>,
     mepc: Cell<PrivateCallState>,
     mpea: Cell<PrivateAlertState>,
+    other_user: RefCell<Option<Identity>>,
 }
 
 impl crate::call::Dialog {
@@ -65,6 +66,14 @@ impl crate::call::Dialog {
         mepp, set_mepp: PrivatePriorityState;
         mepc, set_mepc: PrivateCallState;
         mpea, set_mpea: PrivateAlertState;
+    }
+
+    pub fn other_user(&self) -> Option<Identity> {
+        self.private_state().other_user.borrow().clone()
+    }
+
+    pub fn set_other_user(&self, user: Option<Identity>) {
+        self.private_state().other_user.replace(user);
     }
 }
 
