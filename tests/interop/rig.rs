@@ -177,7 +177,10 @@ pub(crate) fn judge(
     let log = iwf.output();
     // A scenario with no gateway cannot reach the affiliated radio, and the log rightly says so.
     let has_gateway = log.contains("a gateway joined");
-    let misses_the_radio = |line: &str| line.contains("got 480") && line.contains("sip:radio1@");
+    let misses_the_radio = |line: &str| {
+        (line.contains("got 480") || line.contains("no gateway serves"))
+            && line.contains("sip:radio1@")
+    };
     let mut lines = log.lines().filter(|line| has_gateway || !misses_the_radio(line));
     assert!(lines.all(|line| !line.contains("WARN") && !line.contains("ERROR")), "{}", context());
 }
