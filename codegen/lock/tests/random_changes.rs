@@ -7,7 +7,8 @@ use shall_lang::{Diagnostics, Sources};
 use shall_lock::{Hash, Impact, Lock, Revision};
 use shall_spec::{Clause, List, Step};
 
-/// Each step's depth, and the number that its text is made from. Numbers may repeat.
+/// Each step's depth, or 0 if it opens a list, and the number that its text is made from. Numbers
+/// may repeat.
 type Outline = Vec<(usize, u8)>;
 
 fn text(number: u8) -> String {
@@ -17,8 +18,12 @@ fn text(number: u8) -> String {
 
 fn clause(outline: &Outline) -> Clause {
     let (mut counts, mut steps) = (Vec::<usize>::new(), Vec::new());
+    let mut list = 1;
     for &(depth, number) in outline {
-        counts.resize(depth.min(counts.len() + 1), 0);
+        if depth == 0 && !steps.is_empty() {
+            (list, counts) = (list + 1, Vec::new());
+        }
+        counts.resize(depth.clamp(1, counts.len() + 1), 0);
         *counts.last_mut().unwrap() += 1;
         let label = |(level, &n): (usize, &usize)| match level {
             0 => n.to_string(),
@@ -26,9 +31,9 @@ fn clause(outline: &Outline) -> Clause {
             _ => char::from(b'A' + n as u8 - 1).to_string(),
         };
         let path = counts.iter().enumerate().map(label).collect::<Vec<_>>().join(".");
-        steps.push(Step { list: 1, depth: counts.len(), path, text: text(number), void: false });
+        steps.push(Step { list, depth: counts.len(), path, text: text(number), void: false });
     }
-    Clause { number: "5.1".into(), steps, lists: vec![List::default()], ..Clause::default() }
+    Clause { number: "5.1".into(), steps, lists: vec![List::default(); list], ..Clause::default() }
 }
 
 fn sources(text: &str) -> Sources {
@@ -68,14 +73,17 @@ proptest! {
 
     #[test]
     fn the_rule_takes_the_new_shape_and_each_unmarked_step_still_has_its_text(
-        outline in prop::collection::vec((1..4_usize, 0..30_u8), 1..10),
-        edits in prop::collection::vec((0..5_u8, any::<Index>(), any::<Index>(), 1..4_usize, 0..40_u8), 1..4),
+        outline in prop::collection::vec((0..4_usize, 0..30_u8), 1..10),
+        edits in prop::collection::vec((0..5_u8, any::<Index>(), any::<Index>(), 0..4_usize, 0..40_u8), 1..4),
         tracked: bool,
     ) {
         let (before, after) = (clause(&outline), clause(&edited(outline, &edits)));
         // Each step's reason holds its own number and its text, and stands for its code.
-        let mut rule = String::from("spec TS 99.001 V1.0.0\n\nclause 5.1\nprocedure bell\n");
+        let mut rule = String::from("spec TS 99.001 V1.0.0\n\nclause 5.1\n");
         for (at, step) in before.steps.iter().enumerate() {
+            if step.path == "1" {
+                rule += &format!("procedure bell_{}\n", step.list);
+            }
             rule += &format!("{:2$}{}) unsupported \"{at}/{3}\"\n", "", step.label(), 3 * step.depth, step.text);
         }
         let (old, mut lock) = (sources(&rule), Lock::default());

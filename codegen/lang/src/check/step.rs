@@ -289,7 +289,9 @@ impl<'a> Body<'_, 'a> {
         for below in conditions {
             (self.step, self.conditions) = (Some(below.id), &below.conditions);
             let Content::Condition(Some(syntax)) = &below.content else { continue };
-            if let Some(child) = below.children.first() {
+            let is_settled =
+                |child: &&ast::Step| self.checker.steps[child.id].marks.review.is_none();
+            if let Some(child) = below.children.iter().find(is_settled) {
                 self.error(self.checker.steps[child.id].span, "a condition has no steps")
                     .help("say `any below` or `all below` in it, if these are conditions too");
             }

@@ -39,9 +39,20 @@ pub(super) fn edit(
     // A step stays in place if it stays under the same parent, and that stays too. Code cannot be
     // moved blindly, so any other gets a placeholder, and its old lines are marked.
     let mut staying: Vec<Option<StepId>> = Vec::new();
+    // A block holds one list. Where lists merge or split, the first part keeps the block.
+    let mut lists: Vec<(usize, usize)> = Vec::new();
     for (at, slot) in slots.iter().enumerate() {
         let parent = under[at].map(|parent| staying[parent]);
-        let stays = |origin: &usize| parent == was_under[*origin].map(|old| Some(ids[old]));
+        let stays = |origin: &usize| {
+            if parent != was_under[*origin].map(|old| Some(ids[old])) {
+                return false;
+            }
+            let (old, new) = (locked.steps[*origin].list, slot.entry.list);
+            let keeps_list = slot.entry.path.is_empty()
+                || lists.iter().all(|&(from, to)| (from == old) == (to == new));
+            lists.extend((keeps_list && !slot.entry.path.is_empty()).then_some((old, new)));
+            keeps_list
+        };
         staying.push(slot.origin.filter(stays).map(|origin| ids[origin]));
     }
     for (origin, &id) in ids.iter().enumerate().filter(|(_, id)| !staying.contains(&Some(**id))) {
@@ -181,8 +192,8 @@ impl Layout<'_> {
                 )
             }
             (previous, None, None) => {
-                let block =
-                    previous.map_or(self.program.clauses[self.clause].span, |seat| seat.block);
+                let clause = &self.program.clauses[self.clause];
+                let block = previous.map_or(clause.number_span, |seat| seat.block);
                 return (put(2, block, block), format!("procedure new_list_{}\n", entry.list));
             }
         };
