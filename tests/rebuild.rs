@@ -92,7 +92,7 @@ fn editing_adding_and_removing_a_rule_file_each_reach_the_wire() {
     let edited = fs::read_to_string(&alerts)
         .unwrap()
         .replace("icsi_tag: reject 403", "icsi_tag: reject 480");
-    fs::write(alerts, edited).unwrap();
+    fs::write(&alerts, &edited).unwrap();
     assert_eq!(checkout.response(), "SIP/2.0 480 Temporarily Unavailable");
 
     let added = checkout.0.join("rules/29.379/local.shall");
@@ -101,18 +101,21 @@ fn editing_adding_and_removing_a_rule_file_each_reach_the_wire() {
     fs::write(&added, rule).unwrap();
     assert_eq!(checkout.response(), "SIP/2.0 603 Decline");
 
-    // Cargo shows what `shall check` shows, and nothing of Rust's own.
-    fs::write(&added, rule.replace("congested", "congestd").replace("603", "603 warning 999"))
-        .unwrap();
+    fs::remove_file(added).unwrap();
+    assert_eq!(checkout.response(), "SIP/2.0 480 Temporarily Unavailable");
+
+    // Cargo shows what `shall check` shows, and nothing of Rust's own. The clause is in the lock,
+    // which only `check` reads.
+    let mistaken = edited.replace("icsi_tag: reject 480", "icsi_tagg: reject 480 warning 999");
+    fs::write(alerts, mistaken).unwrap();
     let (build, check) = (checkout.build(), checkout.shall().arg("check").output().unwrap());
     let words = |output: &Output| {
         String::from_utf8_lossy(&output.stderr).split_whitespace().collect::<String>()
     };
     assert_eq!((build.status.success(), check.status.code()), (false, Some(1)));
-    assert!(words(&check).contains("local.shall:4") && words(&check).contains("local.shall:5"));
+    for part in ["alerts.shall:", "unknownword`icsi_tagg`", "unknownwarningcode999"] {
+        assert!(words(&check).contains(part), "{}", String::from_utf8_lossy(&check.stderr));
+    }
     assert!(words(&build).contains(&words(&check)), "{}", String::from_utf8_lossy(&build.stderr));
     assert!(!words(&build).contains("error[E"));
-
-    fs::remove_file(added).unwrap();
-    assert_eq!(checkout.response(), "SIP/2.0 480 Temporarily Unavailable");
 }
