@@ -1,0 +1,1 @@
+//! Floor control packets, RTP and speech codecs. Nothing here has a socket or a clock.
