@@ -5,6 +5,15 @@ use crate::lab::*;
 const FOCUS: &str = "<sip:focus@127.0.0.1:5071>;isfocus";
 
 #[test]
+fn a_server_does_not_run_the_rules_of_the_iwf() {
+    let request = alert("unit1", "ops").uri("sip:controlling@mcptt.example");
+    let mut lab = Lab::server();
+    lab.ask(request.without("Accept-Contact"), 403);
+    let decided = format!("{:?}", lab.reports);
+    assert!(decided.contains("TS 24.379") && !decided.contains("TS 29.379"), "{decided}");
+}
+
+#[test]
 fn an_identity_that_is_not_ours_gets_404() {
     let mut lab = Lab::new();
     for request in [alert("unit1", "ops"), chat("unit1", "ops"), watch("unit1", "ops")] {

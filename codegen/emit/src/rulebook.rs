@@ -52,7 +52,11 @@ impl Emitter<'_> {
                 if self.is_lent(ty) { quote!(#name) } else { quote!(#name.clone()) }
             });
             let (name, wait) = (self.function_name(id), routine.waits.then(|| quote!(.await)));
-            quote!(#module::#name(cx, #(#arguments),*) #wait ?)
+            let call = quote!(#module::#name(cx, #(#arguments),*) #wait ?);
+            match self.clause_of(id).map(|clause| &self.program.clauses[clause].nodes[..]) {
+                None | Some([]) => call,
+                Some(nodes) => quote!(matches!(&*cx.node_kind(), #(#nodes)|*) && #call),
+            }
         });
         quote!(#pattern => #(#calls)||*,)
     }

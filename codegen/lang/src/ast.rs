@@ -12,7 +12,7 @@ pub(crate) struct Name {
 
 #[derive(Debug)]
 pub(crate) enum File {
-    Rules { spec: Spec, clauses: Vec<Clause> },
+    Rules { spec: Spec, nodes: Vec<Name>, clauses: Vec<Clause> },
     Vocabulary { title: String, declarations: Vec<Declaration> },
 }
 

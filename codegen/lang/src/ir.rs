@@ -92,6 +92,8 @@ pub struct Clause {
     pub number_span: Span,
     /// The spec and the number that it had in earlier texts.
     pub former: Vec<(String, String)>,
+    /// The kinds of node on which its handlers take events. Empty for all.
+    pub nodes: Vec<String>,
     /// From the `clause` line to the last step.
     pub span: Span,
 }

@@ -12,6 +12,7 @@ use crate::text::Text;
 
 #[derive(Debug, Clone)]
 pub struct Config {
+    pub node: NodeKind,
     pub identities: Identities,
     pub users: Vec<UserProfile>,
 
@@ -20,6 +21,15 @@ pub struct Config {
     /// The number of transactions and dialogs at which `congested` becomes true.
     pub congested_at: usize,
     pub policy: Policy,
+}
+
+/// What a process is in the network, and so which rules it runs.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+pub enum NodeKind {
+    #[default]
+    Iwf,
+    Server,
+    Client,
 }
 
 /// Public service identities.

@@ -63,6 +63,7 @@ impl Engine {
         }
         let node = Node {
             rules,
+            kind: config.node,
             identities: config.identities,
             media: config.media,
             congested_at: config.congested_at,

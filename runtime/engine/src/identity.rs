@@ -38,6 +38,14 @@ impl fmt::Display for Identity {
 }
 
 impl Cx {
+    pub fn node_kind(&self) -> crate::Text {
+        crate::Text::from_static(match self.node.kind {
+            crate::NodeKind::Iwf => "iwf",
+            crate::NodeKind::Server => "server",
+            crate::NodeKind::Client => "client",
+        })
+    }
+
     pub fn controlling_psi(&self) -> Identity {
         self.node.identities.controlling.clone()
     }

@@ -31,8 +31,8 @@ mod user;
 mod wire;
 
 pub use config::{
-    CallSetup, Config, GroupProfile, Identities, MediaConfig, PrivateCallProfile, Regrouping,
-    Rights, UserProfile,
+    CallSetup, Config, GroupProfile, Identities, MediaConfig, NodeKind, PrivateCallProfile,
+    Regrouping, Rights, UserProfile,
 };
 pub use engine::{Census, Engine};
 pub use identity::Identity;

@@ -13,7 +13,7 @@ use rand::rngs::StdRng;
 use shall_sip::{DialogId, Endpoint, RequestId, ServerId};
 
 use crate::call::{Dialog, Session};
-use crate::config::{Identities, MediaConfig};
+use crate::config::{Identities, MediaConfig, NodeKind};
 use crate::feed::Feed;
 use crate::group::Group;
 use crate::identity::Identity;
@@ -29,6 +29,7 @@ pub(crate) type Clock = Rc<Cell<Instant>>;
 
 pub(crate) struct Node {
     pub(crate) rules: &'static Rulebook,
+    pub(crate) kind: NodeKind,
     pub(crate) identities: Identities,
     pub(crate) media: MediaConfig,
     pub(crate) congested_at: usize,

@@ -8,5 +8,5 @@ mod sockets;
 mod tcp;
 
 pub use api::{HttpConfig, Token};
-pub use config::{Config, ConfigError, LAB, template};
+pub use config::{Config, ConfigError, LAB, SERVER_LAB, template};
 pub use server::Server;

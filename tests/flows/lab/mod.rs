@@ -28,7 +28,7 @@ use rand::rngs::StdRng;
 pub(crate) use scenes::*;
 pub(crate) use seen::Seen;
 use shall_engine::{Census, Engine, Policy, Report, Rulebook};
-use shall_server::{Config, LAB};
+use shall_server::{Config, LAB, SERVER_LAB};
 use shall_sip::{Flow, Routing, Transport};
 pub(crate) use shapes::*;
 
@@ -104,6 +104,15 @@ impl Lab {
     pub(crate) fn configured(edit: impl FnOnce(&str) -> String) -> Self {
         evidence::gather();
         Self::start(&shall_rules::RULES, Config::parse("test", edit(LAB).as_bytes()).unwrap())
+    }
+
+    /// The MCPTT server of `examples/mcptt-server.toml`, in place of the IWF.
+    pub(crate) fn server() -> Self {
+        Self::server_with("")
+    }
+
+    pub(crate) fn server_with(extra: &str) -> Self {
+        Self::configured(|_| format!("{SERVER_LAB}\n{extra}"))
     }
 
     /// The lab's users and groups under other rules.

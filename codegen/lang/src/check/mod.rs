@@ -24,6 +24,7 @@ use crate::ir::{Clause, Mention, Program, Routine, RoutineId, StepInfo};
 use crate::parse::Parsed;
 use crate::probe::Probe;
 use crate::source::Sources;
+use crate::types::Type;
 use crate::vocabulary::Vocabulary;
 
 /// What a routine is made from.
@@ -107,7 +108,8 @@ impl<'a> Checker<'a> {
 
     fn collect(&mut self, file: &'a File) {
         match file {
-            File::Rules { spec, clauses } => {
+            File::Rules { spec, nodes, clauses } => {
+                nodes.iter().for_each(|node| self.check_node(node));
                 let other = self.clauses.iter().find(|other| other.spec.number == spec.number);
                 if let Some(other) = other.filter(|other| other.spec.version != spec.version) {
                     let (version, there) =
@@ -116,7 +118,7 @@ impl<'a> Checker<'a> {
                         .error(spec.span, "", format!("{there} follows V{version} of this spec"))
                         .help("all the rules for a spec follow one version");
                 }
-                clauses.iter().for_each(|clause| self.collect_clause(spec, clause));
+                clauses.iter().for_each(|clause| self.collect_clause(spec, nodes, clause));
             }
             File::Vocabulary { declarations, .. } => {
                 for ast::Declaration { name, kind, .. } in declarations {
@@ -135,8 +137,17 @@ impl<'a> Checker<'a> {
         }
     }
 
-    fn collect_clause(&mut self, spec: &ast::Spec, clause: &'a ast::Clause) {
+    fn check_node(&mut self, Name { text, span }: &Name) {
+        if !self.vocabulary.admits_text(&Type::named("Node"), text, *span, "", self.diagnostics) {
+            self.diagnostics
+                .error(*span, "", "the vocabulary has no kinds of node")
+                .help("declare them with `choice Node`");
+        }
+    }
+
+    fn collect_clause(&mut self, spec: &ast::Spec, nodes: &[Name], clause: &'a ast::Clause) {
         let own = Clause {
+            nodes: nodes.iter().map(|node| node.text.clone()).collect(),
             spec: spec.clone(),
             number: clause.number.text.clone(),
             number_span: clause.number.span,
@@ -191,15 +202,26 @@ impl<'a> Checker<'a> {
         !matches!(self.block(id).map(|b| &b.header), Some(Header::Handler { guard: None, .. }))
     }
 
-    /// Handlers with a `when` are tried first, in the order of the files. Only one may have none.
+    /// Whether some kind of node runs the handlers that these two steps lead in to.
+    fn share_a_node(&self, leads: [usize; 2]) -> bool {
+        let [one, other] = leads.map(|lead| &self.clauses[self.steps[lead].clause].nodes);
+        one.is_empty() || other.is_empty() || one.iter().any(|node| other.contains(node))
+    }
+
+    /// Handlers with a `when` are tried first, in the order of the files. On each kind of node,
+    /// only one may have none.
     fn order_handlers(&mut self) {
         let mut handlers = std::mem::take(&mut self.handlers);
         for (event, ids) in &mut handlers {
             ids.sort_by_key(|&id| !self.has_guard(id));
             let open = ids.iter().filter(|&&id| !self.has_guard(id));
             let leads: Vec<_> = open.filter_map(|&id| Some(self.block(id)?.lead.id)).collect();
-            for &lead in leads.iter().skip(1) {
-                let message = format!("unreachable: {} takes every {event}", self.place(leads[0]));
+            let is_kind = !self.vocabulary.events.contains_key(*event);
+            for (at, &lead) in leads.iter().enumerate() {
+                let rival =
+                    leads[..at].iter().find(|&&own| is_kind || self.share_a_node([own, lead]));
+                let Some(&rival) = rival else { continue };
+                let message = format!("unreachable: {} takes every {event}", self.place(rival));
                 self.diagnostics
                     .error(self.steps[lead].span, &self.place(lead), message)
                     .help("tell the two apart with `when`");

@@ -38,6 +38,12 @@ impl Parser<'_> {
             span: first.span,
         });
         self.refuse_children(first);
+        let (nodes, rest) = match rest.split_first() {
+            Some((line, rest)) if self.sources.text(line.span).starts_with("runs") => {
+                (self.nodes_line(line), rest)
+            }
+            _ => (Vec::new(), rest),
+        };
         let mut clauses: Vec<Clause> = Vec::new();
         for run in runs(rest) {
             let line = &run[0];
@@ -53,7 +59,13 @@ impl Parser<'_> {
             }
         }
         self.clause += usize::from(!clauses.is_empty());
-        File::Rules { spec, clauses }
+        File::Rules { spec, nodes, clauses }
+    }
+
+    fn nodes_line(&mut self, line: &Line) -> Vec<Name> {
+        self.refuse_children(line);
+        let node = self.line(Rule::nodes_line, line.span);
+        node.iter().flat_map(|node| node.all(Rule::word)).map(|kind| kind.name()).collect()
     }
 
     fn clause_line(&mut self, spec: &Spec, run: Run<'_>) -> Clause {

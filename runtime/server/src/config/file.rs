@@ -8,13 +8,15 @@ use std::time::Duration;
 use ipnet::IpNet;
 use serde::Deserialize;
 use shall_bodies::Codec;
-use shall_engine::Identity;
+use shall_engine::{Identity, NodeKind};
 use shall_sip::Transport;
 use toml::Spanned;
 
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields)]
 pub(super) struct File {
+    #[serde(default)]
+    pub(super) node: NodeName,
     pub(super) sip: Sip,
     pub(super) peer: Peer,
     pub(super) identities: Identities,
@@ -31,6 +33,23 @@ pub(super) struct File {
     pub(super) user: Vec<User>,
     #[serde(default)]
     pub(super) group: Vec<Group>,
+}
+
+#[derive(Deserialize, Default)]
+#[serde(rename_all = "lowercase")]
+pub(super) enum NodeName {
+    #[default]
+    Iwf,
+    Server,
+}
+
+impl From<NodeName> for NodeKind {
+    fn from(name: NodeName) -> Self {
+        match name {
+            NodeName::Iwf => Self::Iwf,
+            NodeName::Server => Self::Server,
+        }
+    }
 }
 
 #[derive(Deserialize)]

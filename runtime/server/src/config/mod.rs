@@ -31,6 +31,9 @@ const MAX_FILE: usize = 16 << 20;
 /// The lab that `shall serve` runs when it is given no file.
 pub const LAB: &str = include_str!("../../../../examples/iwf.toml");
 
+/// The MCPTT system that goes with [`LAB`].
+pub const SERVER_LAB: &str = include_str!("../../../../examples/mcptt-server.toml");
+
 /// The lab, followed by every policy setting with its default.
 pub fn template() -> String {
     format!("{LAB}\n{}", policy::template(&shall_rules::RULES))
@@ -124,8 +127,7 @@ impl Config {
     }
 
     fn check(file: File, folder: &Path, mistakes: &mut Mistakes) -> Self {
-        let File { sip, peer, identities, http, media, limits, policy, documents, user, group } =
-            file;
+        let File { sip, peer, identities, http, media, limits, policy, documents, .. } = file;
         let listen = addresses::check(&sip, &peer, mistakes);
         let own = [&identities.controlling, &identities.private_call, &identities.participating];
         for (at, id) in own.iter().enumerate() {
@@ -140,10 +142,11 @@ impl Config {
         }
         let documents = Documents::read(&documents, folder, mistakes);
         let policy = policy::check(&shall_rules::RULES, policy, &documents.settings, mistakes);
-        let (mut users, mut groups) = directory::check(user, group, &documents, mistakes);
+        let (mut users, mut groups) = directory::check(file.user, file.group, &documents, mistakes);
         let warnings = documents.merge(&mut users, &mut groups, mistakes);
         let controlling = peer.controlling.map_or(peer.participating.0.clone(), |id| id.0);
         let engine = shall_engine::Config {
+            node: file.node.into(),
             identities: Identities {
                 controlling: identities.controlling.into_inner().0,
                 private_call: identities.private_call.into_inner().0,
