@@ -38,6 +38,8 @@ pub struct Attendee {
     pub entity: String,
     pub endpoint: Option<String>,
     pub status: Option<&'static str>,
+    /// The one entry of `<roles>`. It is for people, so we write it and never read it.
+    pub role: Option<String>,
 }
 
 impl Attendee {
@@ -61,6 +63,7 @@ impl Attendee {
             entity: attribute(user, "entity")?,
             endpoint: endpoint.and_then(|endpoint| attribute(endpoint, "entity")),
             status: endpoint.and_then(status),
+            role: None,
         })
     }
 
@@ -68,7 +71,11 @@ impl Attendee {
         let endpoint = Element::new("endpoint")
             .with_attribute("entity", self.endpoint.as_ref().unwrap_or(&self.entity))
             .with_children(self.status.map(|status| Element::new("status").with_text(status)));
-        Element::new("user").with_attribute("entity", &self.entity).with_children([endpoint])
+        let roles = self.role.as_ref().map(|role| {
+            Element::new("roles").with_children([Element::new("entry").with_text(role)])
+        });
+        let children = roles.into_iter().chain([endpoint]);
+        Element::new("user").with_attribute("entity", &self.entity).with_children(children)
     }
 }
 

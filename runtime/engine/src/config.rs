@@ -55,6 +55,10 @@ pub struct UserProfile {
     /// The groups that a radio is affiliated to whenever a gateway begins to serve it.
     pub automatic_groups: Vec<Identity>,
     pub private_calls: PrivateCallProfile,
+    /// N2: `<MaxAffiliationsN2>` in TS 24.484.
+    pub max_affiliations: Option<u32>,
+    /// N6: `<MaxSimultaneousCallsN6>`.
+    pub max_group_calls: Option<u32>,
 }
 
 impl UserProfile {
@@ -69,6 +73,8 @@ impl UserProfile {
             automatic_groups: Vec::new(),
             organisation: Text::from_static(""),
             private_calls: PrivateCallProfile::default(),
+            max_affiliations: None,
+            max_group_calls: None,
         }
     }
 }
@@ -154,6 +160,8 @@ pub struct CallSetup {
     pub may_not_initiate: Vec<Identity>,
     /// The members to whom no rule gives `<join-handling>`.
     pub may_not_join: Vec<Identity>,
+    /// Whether an emergency caller is refused by a full call, like any other.
+    pub keeps_places: bool,
     /// Whether every call is a broadcast call.
     pub broadcast: bool,
     /// `<preferred-voice-encodings>`, the best first.

@@ -298,6 +298,10 @@ impl Node {
                 Some(Event::ReInvite { request: asked, dialog })
             }
             (Some(Method::Info), Some(dialog)) => Some(Event::Info { request: asked, dialog }),
+            (Some(Method::Update), Some(dialog)) if dialog.is_radio_call() => {
+                Some(Event::UpdateOnARadioCall { request: asked, dialog })
+            }
+            (Some(Method::Update), Some(dialog)) => Some(Event::Update { request: asked, dialog }),
             (Some(Method::Message), _) => Some(Event::Message { request: asked }),
             _ if dialog.is_some() => None,
             (Some(Method::Options), _) => Some(Event::Options { request: asked }),

@@ -30,26 +30,12 @@ impl Cx {
                 (Response::new(415).with("Accept", ACCEPT), "no body is of a type that we read")
             }
             Some(Method::Info) => (Response::new(200), "RFC 6086 4.2.2"),
-            Some(Method::Update) => return self.answer_update(request),
+            Some(Method::Update) if request.sdp().is_some() => {
+                (Response::new(488), "no rule answers this offer")
+            }
+            Some(Method::Update) => (Response::new(200), "RFC 3311 5.2"),
             _ => (Response::new(501), "no rule takes this request"),
         };
         self.node.answer(request, response, Decision::because(cause));
-    }
-
-    /// RFC 3311 5.2
-    fn answer_update(&self, request: &Message) {
-        let offer = request.sdp();
-        let status =
-            if offer.as_ref().is_some_and(|offer| !self.is_acceptable(offer)) { 488 } else { 200 };
-        let response = Message::response_to(request, status);
-        response.set_sdp(offer.filter(|_| status == 200).map(|offer| {
-            let answer = self.answer_to(&offer);
-            answer.set_speech_address(Some(self.our_speech_address()));
-            answer.set_floor_address(Some(self.our_floor_address()));
-            let agreed = request.leg().and_then(|leg| leg.sdp()?.floor_priority());
-            answer.set_floor_priority(offer.floor_priority().min(agreed));
-            answer
-        }));
-        self.node.send_response(&response, request, Decision::because("RFC 3311 5.2"));
     }
 }

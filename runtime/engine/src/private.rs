@@ -24,6 +24,7 @@ pub struct Pair(Rc<PairState>);
 #[derive(Debug, Default)]
 struct PairState {
     emergency: Cell<bool>,
+    emergency_callers: RefCell<Vec<Identity>>,
     alerting: RefCell<Vec<Identity>>,
 }
 
@@ -65,6 +66,18 @@ impl Pair {
 
     pub fn set_emergency(&self, emergency: bool) {
         self.0.emergency.set(emergency);
+    }
+
+    pub fn emergency_callers(&self) -> Vec<Identity> {
+        self.0.emergency_callers.borrow().clone()
+    }
+
+    pub fn add_to_emergency_callers(&self, user: Identity) {
+        crate::regrouping::add_new(&mut self.0.emergency_callers.borrow_mut(), [user]);
+    }
+
+    pub fn remove_from_emergency_callers(&self, user: Identity) {
+        self.0.emergency_callers.borrow_mut().retain(|other| *other != user);
     }
 
     pub fn alerting(&self) -> Vec<Identity> {

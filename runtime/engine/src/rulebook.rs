@@ -36,6 +36,8 @@ pub enum Event {
     ReInvite { request: Message, dialog: Dialog },
     Bye { request: Message, dialog: Dialog },
     Info { request: Message, dialog: Dialog },
+    Update { request: Message, dialog: Dialog },
+    UpdateOnARadioCall { request: Message, dialog: Dialog },
     Options { request: Message },
     LossOfDialog { dialog: Dialog },
     RadioAffiliation { request: Message, caller: User, group: Group },

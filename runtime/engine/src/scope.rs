@@ -1,6 +1,7 @@
 //! Where a user's rights hold: towards which groups, and which other users.
 
 use crate::cx::Cx;
+use crate::group::Group;
 use crate::identity::Identity;
 use crate::text::Text;
 use crate::user::User;
@@ -60,11 +61,19 @@ impl Scope {
     fn covers_whole(&self, purpose: Purpose, target: &Identity, parts: &[Identity]) -> bool {
         let is_meant = |id: &Identity| id == target || parts.contains(id);
         self.confined.iter().all(|(of, targets)| *of != purpose || targets.iter().any(is_meant))
-            && self.excluded.iter().all(|(of, excluded)| *of != purpose || excluded != target)
+            && !self.excludes(purpose, target)
+    }
+
+    fn excludes(&self, purpose: Purpose, target: &Identity) -> bool {
+        self.excluded.iter().any(|(of, excluded)| *of == purpose && excluded == target)
     }
 }
 
 impl Cx {
+    pub fn is_barred(&self, user: &User, purpose: &Text, group: &Group) -> bool {
+        Purpose::named(purpose).is_some_and(|purpose| user.scope().excludes(purpose, group.id()))
+    }
+
     pub fn may_target(&self, user: &User, purpose: &Text, target: &Identity) -> bool {
         let group = self.group_named(target);
         let parts = &group.profile().regrouping.constituents;

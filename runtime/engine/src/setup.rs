@@ -14,8 +14,11 @@ use crate::regrouping::add_new;
 use crate::rulebook::Flow;
 use crate::text::Text;
 use crate::user::User;
+use crate::wire::{Feature, Priority};
 
 const PLAIN_TEXT: &str = "text/plain";
+/// How often a rule can go round a loop that counts.
+const MAX_ROUNDS: u32 = 16;
 
 /// Failures that speak of our own request, or need headers that only their sender has.
 const NOT_PASSED_ON: [u16; 14] =
@@ -29,6 +32,7 @@ pub(crate) struct SessionNotes {
     invitations: RefCell<Vec<Message>>,
     broadcast: Cell<bool>,
     incomplete: Cell<bool>,
+    priority: RefCell<Option<Priority>>,
 }
 
 impl SessionNotes {
@@ -44,6 +48,7 @@ impl SessionNotes {
 pub(crate) struct LegNotes {
     initiator: Cell<bool>,
     peer: RefCell<Option<Text>>,
+    features: RefCell<Vec<Feature>>,
 }
 
 impl Session {
@@ -83,6 +88,14 @@ impl Session {
         self.notes().broadcast.set(broadcast);
     }
 
+    pub fn priority(&self) -> Option<Priority> {
+        self.notes().priority.borrow().clone()
+    }
+
+    pub fn set_priority(&self, priority: Option<Priority>) {
+        self.notes().priority.replace(priority);
+    }
+
     pub fn incomplete(&self) -> bool {
         self.notes().incomplete.get()
     }
@@ -99,6 +112,18 @@ impl Dialog {
 
     pub fn set_initiator(&self, initiator: bool) {
         self.notes().initiator.set(initiator);
+    }
+
+    pub fn features(&self) -> Vec<Feature> {
+        self.notes().features.borrow().clone()
+    }
+
+    pub fn add_to_features(&self, feature: Feature) {
+        add_new(&mut self.notes().features.borrow_mut(), [feature]);
+    }
+
+    pub fn remove_from_features(&self, feature: Feature) {
+        self.notes().features.borrow_mut().retain(|other| *other != feature);
     }
 
     pub fn peer(&self) -> Text {
@@ -139,6 +164,10 @@ impl Group {
 
     pub fn required_timeout(&self) -> Option<Duration> {
         self.profile().setup.required_timeout
+    }
+
+    pub fn emergencies_pre_empt(&self) -> bool {
+        !self.profile().setup.keeps_places
     }
 
     pub fn abandons(&self) -> bool {
@@ -200,6 +229,10 @@ impl Cx {
         self.node.sessions.borrow().get(uri.user()?).cloned()
     }
 
+    pub fn up_to(&self, last: u32) -> Vec<u32> {
+        (1..=last.min(MAX_ROUNDS)).collect()
+    }
+
     pub fn room_for(&self, limit: Option<u32>, taken: u32, users: &[User]) -> Vec<User> {
         let room = limit.map_or(usize::MAX, |limit| limit.saturating_sub(taken) as usize);
         users.iter().take(room).cloned().collect()
@@ -215,7 +248,8 @@ impl Cx {
     pub fn refusal_like(&self, failure: Option<Message>) -> Flow<Message> {
         let request = self.request().ok_or_else(|| self.fault("there is no request to refuse"))?;
         let status = failure.and_then(|failure| u16::try_from(failure.status()).ok());
-        let status = status.filter(|status| *status >= 400 && !NOT_PASSED_ON.contains(status));
+        let passes = |status: &u16| *status >= 400 && !NOT_PASSED_ON.contains(status);
+        let status = status.filter(|status| request.is_order() || passes(status));
         Ok(Message::response_to(request, status.unwrap_or(480)))
     }
 }

@@ -106,6 +106,14 @@ impl User {
         self.0.private_calls.maximum_duration
     }
 
+    pub fn max_affiliations(&self) -> Option<u32> {
+        self.0.max_affiliations
+    }
+
+    pub fn max_group_calls(&self) -> Option<u32> {
+        self.0.max_group_calls
+    }
+
     pub fn priority(&self) -> u32 {
         self.0.priority.into()
     }
@@ -125,6 +133,10 @@ impl Cx {
             stranger.organisation = id.host().into();
         }
         User(profile, state, true)
+    }
+
+    pub fn has_profile(&self, user: &User) -> bool {
+        self.node.users.contains_key(&user.0.id)
     }
 
     pub fn user_named(&self, id: &Identity) -> User {

@@ -257,7 +257,7 @@ fn a_change_gets_its_outcome_even_if_the_call_ends_first() {
     let upgrade = lab.expect_on(&call.leg, "INVITE");
     lab.user_ends(&call);
     lab.reply(&upgrade, 481);
-    lab.outcome(order, 480);
+    lab.outcome(order, 481);
 }
 
 #[test]

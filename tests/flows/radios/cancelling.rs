@@ -161,7 +161,7 @@ fn a_cancellation_that_is_lost_with_its_call_has_not_happened() {
             scene.release(&call);
             scene.states_are(left);
             scene.reply(&asked.request, 487);
-            scene.outcome(asked.order, 480);
+            scene.outcome(asked.order, 487);
         }
     }
 }

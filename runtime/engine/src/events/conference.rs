@@ -49,6 +49,10 @@ impl Cx {
 
     pub fn attendee(&self, entity: &Identity, endpoint: &Identity, status: &Text) -> Attendee {
         let (entity, endpoint) = (entity.to_string(), Some(endpoint.to_string()));
-        Attendee { entity, endpoint, status: Attendee::status_named(status) }
+        Attendee { entity, endpoint, status: Attendee::status_named(status), role: None }
+    }
+
+    pub fn with_role(&self, attendee: &Attendee, role: &Text) -> Attendee {
+        Attendee { role: Some(role.to_string()), ..attendee.clone() }
     }
 }

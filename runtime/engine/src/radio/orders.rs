@@ -225,9 +225,9 @@ impl Cx {
         location.for_emergency()
     }
 
-    pub fn keep_location(&self, radio: &User, location: &Location) -> Flow<()> {
-        if radio.is_radio() {
-            self.node.radio.borrow_mut().locations.insert(radio.clone().into(), location.clone());
+    pub fn keep_location(&self, user: &User, location: &Location) -> Flow<()> {
+        if self.has_profile(user) {
+            self.node.radio.borrow_mut().locations.insert(user.clone().into(), location.clone());
         }
         Ok(())
     }

@@ -95,6 +95,8 @@ fn user_profile(user: User) -> UserProfile {
             maximum_duration: user.private_call_duration.map(|interval| interval.0),
         },
         automatic_groups: user.auto_affiliate.into_iter().map(|id| id.into_inner().0).collect(),
+        max_affiliations: user.max_affiliations,
+        max_group_calls: user.max_group_calls,
         priority: user.priority.unwrap_or(DEFAULT_PRIORITY),
         organisation: organisation.unwrap_or(id.host()).into(),
         id,

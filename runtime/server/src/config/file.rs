@@ -125,6 +125,8 @@ pub(super) struct User {
     #[serde(default)]
     pub(super) answer_manually: bool,
     pub(super) private_call_duration: Option<Interval>,
+    pub(super) max_affiliations: Option<u32>,
+    pub(super) max_group_calls: Option<u32>,
 }
 
 #[derive(Deserialize)]
@@ -148,6 +150,8 @@ pub(super) struct Group {
     #[serde(default = "yes")]
     pub(super) allow_imminent_peril: bool,
     pub(super) max_participants: Option<NonZeroU32>,
+    #[serde(default = "yes")]
+    pub(super) emergencies_pre_empt: bool,
     pub(super) min_participants: Option<Spanned<u32>>,
     pub(super) maximum_duration: Option<Interval>,
     #[serde(default)]

@@ -53,6 +53,7 @@ pub(super) fn setup(group: &Group) -> CallSetup {
         minimum_to_start: group.minimum_to_start.as_ref().map_or(1, |min| min.get_ref().get()),
         may_not_initiate: ids(&group.may_not_initiate),
         may_not_join: ids(&group.may_not_join),
+        keeps_places: !group.emergencies_pre_empt,
         broadcast: group.broadcast,
         preferred_codecs: group.preferred_codecs.iter().map(|name| name.codec()).collect(),
     }

@@ -109,11 +109,11 @@ fn of_several_profiles_the_enabled_and_preselected_one_holds() {
 }
 
 #[test]
-fn a_limit_on_a_radios_groups_is_named_if_it_could_be_passed() {
-    let site = edited("N6>4<", "N6>0<");
-    site.load();
-    site.edit("f.toml", "users", "radios")
-        .warns(&["profile.xml:13: Shall does not act on <MaxSimultaneousCallsN6>"]);
+fn a_profile_limits_the_users_groups_and_calls() {
+    let config =
+        edited("<OnNetwork>", "<OnNetwork><MaxAffiliationsN2>3</MaxAffiliationsN2>").load();
+    let ann = user(&config, ANN);
+    assert_eq!((ann.max_affiliations, ann.max_group_calls), (Some(3), Some(4)));
 }
 
 #[test]

@@ -204,7 +204,7 @@ impl<'a> Directory<'a> {
 
     /// Warns of what will not be as the profile's author expects.
     fn check_profile(&self, profile: &Profile, groups: &[Identity]) {
-        let UserProfile { id, rights, scope, is_radio, .. } = &profile.user;
+        let UserProfile { id, rights, scope, .. } = &profile.user;
         for (purpose, has_right, what) in [
             (Purpose::Alert, rights.alert, "alerts"),
             (Purpose::Emergency, rights.emergency, "emergency calls"),
@@ -218,15 +218,6 @@ impl<'a> Directory<'a> {
                     "the {what} of {id} are dedicated to none of the user's groups, and will be refused"
                 );
                 self.findings.warn(&profile.place, what);
-            }
-        }
-        // An MCPTT user's own participating function keeps these.
-        for (place, name, limit) in profile.group_limits.iter().filter(|_| *is_radio) {
-            if groups.len() > *limit as usize {
-                self.findings.warn(
-                    place,
-                    format!("Shall does not act on <{name}>, and {id} has {} groups", groups.len()),
-                );
             }
         }
     }

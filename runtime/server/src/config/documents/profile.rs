@@ -55,8 +55,6 @@ pub(super) struct Profile {
     /// The groups that the user may affiliate to, if the profile says.
     pub(super) groups: Option<Vec<Identity>>,
     pub(super) implicit_affiliations: Vec<Identity>,
-    /// Limits that a participating function is to keep, by element.
-    pub(super) group_limits: Vec<(Place, &'static str, u32)>,
 }
 
 pub(super) fn read(root: Element, is_radio: bool) -> Option<Profile> {
@@ -116,14 +114,12 @@ pub(super) fn read(root: Element, is_radio: bool) -> Option<Profile> {
             may_take: may("allow-private-call-participation"),
             ..PrivateCallProfile::default()
         },
+        max_affiliations: root.one("OnNetwork/MaxAffiliationsN2").and_then(Element::number),
+        max_group_calls: root
+            .one("Common/MCPTT-group-call/MaxSimultaneousCallsN6")
+            .and_then(Element::number),
         ..UserProfile::without_rights(id.clone())
     };
-
-    let limits = ["OnNetwork/MaxAffiliationsN2", "Common/MCPTT-group-call/MaxSimultaneousCallsN6"];
-    let limits = limits.into_iter().filter_map(|path| {
-        let limit = root.one(path)?;
-        Some((limit.place(), path.rsplit('/').next()?, limit.number()?))
-    });
     let groups = root.all("OnNetwork/MCPTTGroupInfo");
     Some(Profile {
         place: root.place(),
@@ -132,7 +128,6 @@ pub(super) fn read(root: Element, is_radio: bool) -> Option<Profile> {
         is_preselected: root.has("Pre-selected-indication"),
         groups: (!groups.is_empty()).then(|| ids(&groups)),
         implicit_affiliations: ids(&root.all("OnNetwork/ImplicitAffiliations")),
-        group_limits: limits.collect(),
     })
 }
 
