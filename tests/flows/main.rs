@@ -8,6 +8,7 @@ mod documents;
 mod lab;
 mod prearranged;
 mod private;
+mod protection;
 mod radio_side;
 mod radios;
 mod recording;

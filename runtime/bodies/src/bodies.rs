@@ -15,8 +15,6 @@ const RESOURCE_LISTS: &str = "application/resource-lists+xml";
 const PRESENCE: &str = "application/pidf+xml";
 const FILTER: &str = "application/simple-filter+xml";
 const CONFERENCE: &str = "application/conference-info+xml";
-/// How a URI ends whose user part is ciphertext (TS 24.379 4.8).
-const ENCRYPTED_URI: &str = "@mc1-encryption.3gppnetwork.org";
 
 /// The value of our Accept header.
 pub const ACCEPT: &str = "application/sdp, multipart/mixed, application/vnd.3gpp.mcptt-info+xml, \
@@ -68,15 +66,6 @@ impl Bodies {
             }
         }
         Ok(bodies)
-    }
-
-    /// Whether an element or a listed URI is encrypted (TS 24.379 6.6.2.4.1).
-    pub fn is_encrypted(&self) -> bool {
-        let listed = self.recipients.iter().flat_map(|list| &list.uris);
-        let mut uris = listed.chain(self.presence.iter().map(|presence| &presence.entity));
-        self.info.as_ref().is_some_and(McpttInfo::is_encrypted)
-            || self.location.as_ref().is_some_and(Location::is_encrypted)
-            || uris.any(|uri| uri.to_ascii_lowercase().ends_with(ENCRYPTED_URI))
     }
 
     /// The one part that makes up the message's body, if it has any.

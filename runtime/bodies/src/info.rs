@@ -43,16 +43,14 @@ const SCHEMA: [(&str, Form); 17] = [
 #[derive(Debug, Clone, Default, PartialEq, Eq)]
 pub struct McpttInfo {
     values: Vec<(Cow<'static, str>, String)>,
-    encrypted: bool,
-    signed: bool,
 }
 
 impl McpttInfo {
-    /// An empty element counts as absent. Of a repeated one, the first counts, except that
+    /// An empty or encrypted element counts as absent. Of a repeated one, the first counts, except that
     /// an indication is true if any of its repeats is: no emergency is lost to a stale `false`.
     pub fn parse(bytes: &[u8]) -> Result<Self, BodyError> {
         let root = Element::parse(bytes, "mcpttinfo")?;
-        let mut info = Self { signed: root.holds("Signature"), ..Self::default() };
+        let mut info = Self::default();
         for params in root.children.iter().filter(|child| is_own(child)) {
             if params.name == "mcptt-Params" {
                 info.read(params)?;
@@ -70,7 +68,6 @@ impl McpttInfo {
             if element.attribute("type").is_some_and(|kind| kind.eq_ignore_ascii_case("Encrypted"))
                 || element.children.iter().any(|child| child.name == "EncryptedData")
             {
-                self.encrypted = true;
                 continue;
             }
             let wrappers = ["mcpttURI", "mcpttString", "mcpttBoolean"];
@@ -104,16 +101,6 @@ impl McpttInfo {
 
     pub fn remove(&mut self, name: &str) {
         self.values.retain(|(found, _)| found != name);
-    }
-
-    /// Whether some element was encrypted. Such an element reads as absent.
-    pub fn is_encrypted(&self) -> bool {
-        self.encrypted
-    }
-
-    /// Whether the document has a signature inside it (TS 24.379 6.6.3.4.1).
-    pub fn is_signed(&self) -> bool {
-        self.signed
     }
 
     pub fn write(&self) -> String {

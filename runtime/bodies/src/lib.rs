@@ -10,6 +10,7 @@ mod info;
 mod location;
 mod multipart;
 mod presence;
+pub mod protection;
 mod resource_lists;
 mod sdp;
 mod security_data;

@@ -104,10 +104,6 @@ impl Location {
         ))
     }
 
-    pub(crate) fn is_encrypted(&self) -> bool {
-        self.report.holds("EncryptedData")
-    }
-
     /// The same place, reported for an emergency.
     pub fn for_emergency(&self) -> Self {
         let report = Element::new("Report").with_attribute("ReportType", "Emergency");

@@ -12,12 +12,19 @@ pub const MAX_PARTS: usize = 16;
 pub struct Part {
     pub content_type: String,
     pub disposition: Option<String>,
+    /// The Content-ID, without its angle brackets.
+    pub id: Option<String>,
     pub content: Bytes,
 }
 
 impl Part {
     pub fn new(content_type: &str, content: impl Into<Bytes>) -> Self {
-        Self { content_type: content_type.into(), disposition: None, content: content.into() }
+        Self {
+            content_type: content_type.into(),
+            disposition: None,
+            id: None,
+            content: content.into(),
+        }
     }
 
     fn media_type(&self) -> &str {
@@ -29,6 +36,15 @@ impl Part {
         let own = self.media_type();
         own.eq_ignore_ascii_case(media_type)
             || own.eq_ignore_ascii_case(media_type.trim_end_matches("+xml"))
+    }
+
+    /// The types that we read count with or without their `+xml`.
+    pub(crate) fn is_xml(&self) -> bool {
+        let own = self.media_type().to_ascii_lowercase();
+        own.ends_with("+xml")
+            || own.starts_with("application/vnd.3gpp.mcptt-")
+            || ["pidf", "resource-lists", "simple-filter", "conference-info", "poc-settings"]
+                .contains(&own.trim_start_matches("application/"))
     }
 
     fn is_multipart(&self) -> bool {
@@ -62,6 +78,7 @@ impl Part {
         Self {
             content_type: header("Content-Type").or(header("c")).unwrap_or("text/plain".into()),
             disposition: header("Content-Disposition"),
+            id: header("Content-ID").map(|id| id.trim_matches(['<', '>']).into()),
             content: bytes.slice(start..),
         }
     }
@@ -121,7 +138,9 @@ pub(crate) fn join(parts: &[Part]) -> Part {
     for part in parts {
         body.extend(format!("--{boundary}\r\n").bytes());
         let disposition = part.disposition.as_ref().map(|value| ("Content-Disposition", value));
-        for (name, value) in [("Content-Type", &part.content_type)].into_iter().chain(disposition) {
+        let id = part.id.as_ref().map(|id| format!("<{id}>"));
+        let more = disposition.into_iter().chain(id.as_ref().map(|id| ("Content-ID", id)));
+        for (name, value) in [("Content-Type", &part.content_type)].into_iter().chain(more) {
             body.extend(format!("{name}: {}\r\n", value.replace(['\r', '\n'], " ")).bytes());
         }
         body.extend(b"\r\n");

@@ -63,11 +63,6 @@ impl Element {
         Self { name: name.into(), ..Self::default() }
     }
 
-    /// Whether there is such an element at any depth below, in any namespace.
-    pub(crate) fn holds(&self, name: &str) -> bool {
-        self.children.iter().any(|child| child.name == name || child.holds(name))
-    }
-
     pub(crate) fn with_text(self, text: &str) -> Self {
         Self { text: text.into(), ..self }
     }

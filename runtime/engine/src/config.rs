@@ -21,6 +21,8 @@ pub struct Config {
     /// The number of transactions and dialogs at which `congested` becomes true.
     pub congested_at: usize,
     pub policy: Policy,
+    /// For XML bodies. We send with the first.
+    pub keys: Vec<shall_bodies::protection::Key>,
 }
 
 /// What a process is in the network, and so which rules it runs.

@@ -13,7 +13,7 @@ use crate::feed::Watch;
 use crate::message::Message;
 use crate::node::Node;
 use crate::report::{Decision, Report, Visit};
-use crate::rulebook::{Flow, Halt, Step};
+use crate::rulebook::{Event, Flow, Halt, Step};
 
 /// What a compiled rule runs in. Each task of a run has its own.
 pub struct Cx {
@@ -37,6 +37,21 @@ impl Node {
         body: impl AsyncFnOnce(&Cx) -> Flow<()> + 'static,
     ) {
         self.spawn(Rc::new(Run { request, tasks: Cell::new(0) }), &Step::NONE, body);
+    }
+
+    /// Runs an event's handlers at once, in the midst of something else. False if they reject,
+    /// fail or wait.
+    pub(crate) fn consult(self: &Rc<Self>, event: &Event) -> bool {
+        let run = Rc::new(Run { request: None, tasks: Cell::new(1) });
+        self.tasks.update(|tasks| tasks + 1);
+        let (node, step) = (self.clone(), Cell::new(&Step::NONE));
+        let cx = Cx { node, run, step, watched: RefCell::default() };
+        let handling = AssertUnwindSafe((self.rules.dispatch)(&cx, event)).catch_unwind();
+        let outcome =
+            handling.now_or_never().unwrap_or_else(|| Ok(Err(cx.fault("it may not wait"))));
+        let passed = matches!(outcome, Ok(Ok(_)));
+        cx.finish(outcome.map(|flow| flow.map(drop)));
+        passed
     }
 
     fn spawn(

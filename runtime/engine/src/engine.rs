@@ -68,6 +68,7 @@ impl Engine {
             media: config.media,
             congested_at: config.congested_at,
             policy: config.policy,
+            keys: config.keys,
             users,
             groups,
             clock,
@@ -266,6 +267,7 @@ impl Node {
             Ok(bodies) => (bodies, None),
             Err(error) => (Bodies::default(), Some(error)),
         };
+        let body = sip.body.clone();
         let request = Message::incoming(id, received, bodies, leg.clone());
         self.unanswered.borrow_mut().insert(id, request.clone());
         // A BYE ends its dialog whatever its body.
@@ -273,6 +275,9 @@ impl Node {
             return self.refuse(&request, 400, Decision::because(error.to_string()));
         }
 
+        if method != Some(Method::Bye) && !self.unprotect(&request, &body) {
+            return;
+        }
         if method == Some(Method::Publish) && !self.complete_publish(&request) {
             return;
         }

@@ -39,7 +39,7 @@ impl Cx {
 
 impl Node {
     /// A draft's headers and body as they go on the wire along `path`.
-    fn render(&self, draft: &Message, path: Path) -> (Headers, Bytes) {
+    fn render(self: &Rc<Self>, draft: &Message, path: Path) -> (Headers, Bytes) {
         let mut content = draft.content_mut();
         if let Some((leg, sdp)) = draft.leg().zip(content.bodies.sdp.as_mut()) {
             leg.stamp(sdp, matches!(draft.kind(), Kind::Request(_)));
@@ -58,7 +58,11 @@ impl Node {
             };
             headers.set("Contact", format!("<{uri}>{}", features.unwrap_or_default()));
         }
-        let Some(body) = content.bodies.write() else { return (headers, Bytes::new()) };
+        let body = content.bodies.write();
+        drop(content);
+        let Some(body) = body.and_then(|body| self.protect(draft, body)) else {
+            return (headers, Bytes::new());
+        };
         headers.set("Content-Type", body.content_type);
         // RFC 6086 4.3.1
         let package = headers.get("Info-Package").map(|_| "Info-Package".to_owned());
@@ -68,7 +72,12 @@ impl Node {
         (headers, body.content)
     }
 
-    pub(crate) fn send_response(&self, draft: &Message, request: &Message, decision: Decision) {
+    pub(crate) fn send_response(
+        self: &Rc<Self>,
+        draft: &Message,
+        request: &Message,
+        decision: Decision,
+    ) {
         draft.mark_sent();
         let Some(incoming) = request.as_incoming().filter(|_| request.is_pending()) else {
             return draft.feed().close();
@@ -126,7 +135,12 @@ impl Node {
         self.answer(request, response, decision);
     }
 
-    fn send_request(&self, draft: &Message, method: Method, step: &'static Step) -> Flow<()> {
+    fn send_request(
+        self: &Rc<Self>,
+        draft: &Message,
+        method: Method,
+        step: &'static Step,
+    ) -> Flow<()> {
         let leg = draft.leg();
         let dialog = leg.as_ref().and_then(|leg| leg.binding());
         let uri = draft.content().uri.clone();
@@ -160,13 +174,14 @@ impl Node {
         Ok(())
     }
 
-    pub(crate) fn receive_response(&self, id: RequestId, response: sip::Response) {
+    pub(crate) fn receive_response(self: &Rc<Self>, id: RequestId, response: sip::Response) {
         let Some((draft, step)) = self.sent.borrow().get(&id).cloned() else { return };
         let (Kind::Request(method), status) = (draft.kind(), response.status) else { return };
         if let Some(leg) = draft.leg().filter(|_| status >= 300 && !draft.is_in_dialog()) {
             self.note_ending(&leg, Some(status), response.headers.get("Warning").map(warning_text));
         }
         let reaction = Message::reaction(status, response.headers, &response.body);
+        self.unprotect(&reaction, &response.body);
         if let Some(leg) = draft.leg().filter(|_| (200..300).contains(&status)) {
             let (offer, answer) = (draft.content(), reaction.content());
             let offer = offer.bodies.sdp.clone();

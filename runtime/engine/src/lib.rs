@@ -18,6 +18,7 @@ mod media;
 mod message;
 mod node;
 mod private;
+mod protection;
 mod radio;
 mod regrouping;
 mod report;
@@ -64,6 +65,7 @@ pub mod words {
     pub use crate::media::{MediaAddress, Sdp};
     pub use crate::message::{Info, Location, Message};
     pub use crate::private::Pair;
+    pub use crate::protection::{Body, Ciphertext, Envelope, Item, Key, Signature};
     pub use crate::radio::states::*;
     pub use crate::radio::target::Target;
     pub use crate::rulebook::{Event, Flow, Halt, Rulebook, Step};

@@ -305,10 +305,6 @@ impl Message {
     pub fn set_location(&self, location: Option<Location>) {
         self.content_mut().bodies.location = location;
     }
-
-    pub fn encrypted(&self) -> bool {
-        self.content().bodies.is_encrypted()
-    }
 }
 
 impl Cx {

@@ -34,6 +34,7 @@ pub(crate) struct Node {
     pub(crate) media: MediaConfig,
     pub(crate) congested_at: usize,
     pub(crate) policy: Policy,
+    pub(crate) keys: Vec<crate::protection::Key>,
     pub(crate) users: HashMap<Identity, User>,
     pub(crate) groups: HashMap<Identity, Group>,
 

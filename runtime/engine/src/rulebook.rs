@@ -55,6 +55,8 @@ pub enum Event {
     ByeOnARadioCall { request: Message, dialog: Dialog },
     LossOfARadioCall { dialog: Dialog },
     LossOfRadio { dialog: Dialog },
+    ArrivalOfBodies { envelope: crate::protection::Envelope },
+    DepartureOfBodies { envelope: crate::protection::Envelope },
     Expiry { timer: &'static str, owner: Owner },
 }
 

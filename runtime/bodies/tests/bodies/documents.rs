@@ -52,7 +52,6 @@ fn unknown_empty_and_encrypted_elements_hide_nothing_else() {
     let info = McpttInfo::parse(document.as_bytes()).unwrap();
     let values = ["alert-ind", "mcptt-client-id", "mc-org", "request-type"].map(|n| info.get(n));
     assert_eq!(values, [Some("false"), None, None, Some("r")]);
-    assert!(info.is_encrypted());
 }
 
 #[test]

@@ -1,4 +1,4 @@
-//! Key material on its way between radios and MCPTT clients, and bodies that are protected.
+//! Key material on its way between radios and MCPTT clients.
 
 use bytes::Bytes;
 use shall_bodies::{Part, SecurityData};
@@ -8,7 +8,6 @@ use crate::message::Message;
 use crate::text::Text;
 
 pub(super) const SECURITY_DATA: &str = "application/vnd.3gpp.interworking-data";
-const SIGNATURES: &str = "application/vnd.3gpp.mcptt-signed+xml";
 
 impl Message {
     pub fn security_data(&self) -> Option<Bytes> {
@@ -21,12 +20,6 @@ impl Message {
         let others = &mut self.content_mut().bodies.others;
         others.retain(|part| !part.is(SECURITY_DATA));
         others.extend(data.map(|data| Part::new(SECURITY_DATA, data)));
-    }
-
-    pub fn signed(&self) -> bool {
-        let bodies = &self.content().bodies;
-        bodies.others.iter().any(|part| part.is(SIGNATURES))
-            || bodies.info.as_ref().is_some_and(|info| info.is_signed())
     }
 }
 

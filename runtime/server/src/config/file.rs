@@ -30,6 +30,8 @@ pub(super) struct File {
     #[serde(default)]
     pub(super) documents: super::documents::Paths,
     #[serde(default)]
+    pub(super) xml_key: Vec<super::keys::XmlKey>,
+    #[serde(default)]
     pub(super) user: Vec<User>,
     #[serde(default)]
     pub(super) group: Vec<Group>,

@@ -6,6 +6,7 @@ mod documents;
 mod file;
 mod group_calls;
 mod http;
+mod keys;
 mod policy;
 
 use std::fmt;
@@ -145,8 +146,10 @@ impl Config {
         let (mut users, mut groups) = directory::check(file.user, file.group, &documents, mistakes);
         let warnings = documents.merge(&mut users, &mut groups, mistakes);
         let controlling = peer.controlling.map_or(peer.participating.0.clone(), |id| id.0);
+        let node = file.node.into();
         let engine = shall_engine::Config {
-            node: file.node.into(),
+            node,
+            keys: keys::check(&file.xml_key, node, folder, mistakes),
             identities: Identities {
                 controlling: identities.controlling.into_inner().0,
                 private_call: identities.private_call.into_inner().0,
