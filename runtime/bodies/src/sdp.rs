@@ -65,6 +65,8 @@ pub struct Floor {
     pub priority: Option<u8>,
     pub granted: bool,
     pub implicit_request: bool,
+    /// The channel is for the call control of a pre-established session only.
+    pub no_floor_control: bool,
 }
 
 impl Format {
@@ -108,19 +110,28 @@ impl Format {
 impl Floor {
     /// A channel with no options.
     pub fn at(address: SocketAddr) -> Self {
-        Self { address, queueing: false, priority: None, granted: false, implicit_request: false }
+        Self {
+            address,
+            queueing: false,
+            priority: None,
+            granted: false,
+            implicit_request: false,
+            no_floor_control: false,
+        }
     }
 
     /// Parameters that are unknown or misspelt are passed over.
     fn read(media: &Media, address: SocketAddr) -> Self {
         let mut floor = Self::at(address);
         for line in media.get_attribute_values("fmtp").flatten() {
-            for parameter in line.split([';', ' ']) {
+            // The examples of TS 24.380 part them with semicolons, and its ABNF with colons.
+            for parameter in line.split([';', ':', ' ']) {
                 match parameter.split_once('=').unwrap_or((parameter, "")) {
                     ("mc_queueing", _) => floor.queueing = true,
                     ("mc_priority", value) => floor.priority = value.parse().ok(),
                     ("mc_granted", _) => floor.granted = true,
                     ("mc_implicit_request", _) => floor.implicit_request = true,
+                    ("mc_no_floor_ctrl", _) => floor.no_floor_control = true,
                     _ => {}
                 }
             }
@@ -135,6 +146,7 @@ impl Floor {
             self.priority.map(|priority| format!("mc_priority={priority}")),
             flag("mc_granted", self.granted),
             flag("mc_implicit_request", self.implicit_request),
+            flag("mc_no_floor_ctrl", self.no_floor_control),
         ];
         all.into_iter().flatten().collect()
     }

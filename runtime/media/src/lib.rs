@@ -1,1 +1,3 @@
 //! Floor control packets, RTP and speech codecs. Nothing here has a socket or a clock.
+
+pub mod floor;

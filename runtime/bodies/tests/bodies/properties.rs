@@ -130,7 +130,7 @@ proptest! {
         let [queueing, granted, implicit_request] = flags;
         let mut sdp = Sdp::parse(OFFER.as_bytes()).unwrap();
         sdp.origin = Origin { session, version };
-        sdp.streams[1] = Stream::Floor(Floor { address: SocketAddr::new(ip, port), queueing, priority, granted, implicit_request });
+        sdp.streams[1] = Stream::Floor(Floor { address: SocketAddr::new(ip, port), queueing, priority, granted, implicit_request, no_floor_control: port % 2 == 0 });
         prop_assert_eq!(Sdp::parse(&sdp.write()), Ok(sdp));
     }
 

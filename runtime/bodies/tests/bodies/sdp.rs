@@ -22,6 +22,13 @@ fn floor_control_may_be_udp_in_either_case() {
 }
 
 #[test]
+fn parameters_may_be_parted_by_colons() {
+    let sdp = edited("mc_queueing;", "mc_no_floor_ctrl:");
+    let expected = Floor { no_floor_control: true, priority: Some(5), ..plain_floor() };
+    assert_eq!(sdp.floor(), Some(&expected));
+}
+
+#[test]
 fn floor_control_needs_no_fmtp() {
     let sdp = edited("a=fmtp:MCPTT mc_queueing;mc_priority=5\r\n", "");
     assert_eq!(sdp.floor(), Some(&plain_floor()));
