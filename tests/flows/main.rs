@@ -1,5 +1,6 @@
 //! Whole flows through the compiled rules, in virtual time. The test plays the MCPTT system.
 
+mod access;
 mod affiliation;
 mod alerts;
 mod chat;

@@ -104,6 +104,12 @@ impl Location {
         ))
     }
 
+    /// Whether it came as a `<Configuration>` or a `<Request>`, and so reports nothing.
+    pub fn is_order(&self) -> bool {
+        let extension = self.report.child("anyExt");
+        extension.is_some_and(|ext| ext.child("Configuration").or(ext.child("Request")).is_some())
+    }
+
     /// The same place, reported for an emergency.
     pub fn for_emergency(&self) -> Self {
         let report = Element::new("Report").with_attribute("ReportType", "Emergency");

@@ -14,6 +14,7 @@ use crate::text::Text;
 pub struct Config {
     pub node: NodeKind,
     pub identities: Identities,
+    pub access: crate::AccessConfig,
     pub users: Vec<UserProfile>,
 
     pub groups: Vec<GroupProfile>,
@@ -54,9 +55,10 @@ pub struct UserProfile {
     pub scope: Scope,
     pub priority: u8,
     pub organisation: Text,
-    /// The groups that a radio is affiliated to whenever a gateway begins to serve it.
+    /// The groups that a radio or a served user is affiliated to whenever it comes into service.
     pub automatic_groups: Vec<Identity>,
     pub private_calls: PrivateCallProfile,
+    pub access: crate::AccessProfile,
     /// N2: `<MaxAffiliationsN2>` in TS 24.484.
     pub max_affiliations: Option<u32>,
     /// N6: `<MaxSimultaneousCallsN6>`.
@@ -75,6 +77,7 @@ impl UserProfile {
             automatic_groups: Vec::new(),
             organisation: Text::from_static(""),
             private_calls: PrivateCallProfile::default(),
+            access: Default::default(),
             max_affiliations: None,
             max_group_calls: None,
         }

@@ -61,10 +61,14 @@ impl Engine {
         for psi in [&own.controlling, &own.private_call, &own.participating] {
             endpoint.set_own(psi.as_str(), true);
         }
+        if config.node == crate::NodeKind::Server {
+            endpoint.accept_registrations();
+        }
         let node = Node {
             rules,
             kind: config.node,
             identities: config.identities,
+            access: crate::access::Access::new(config.access),
             media: config.media,
             congested_at: config.congested_at,
             policy: config.policy,
@@ -278,6 +282,7 @@ impl Node {
         if method != Some(Method::Bye) && !self.unprotect(&request, &body) {
             return;
         }
+        self.screen(&request);
         if method == Some(Method::Publish) && !self.complete_publish(&request) {
             return;
         }
@@ -313,12 +318,13 @@ impl Node {
             (Some(Method::Invite), _) => Some(Event::Invite { request: asked }),
             (Some(Method::Subscribe), _) => Some(Event::Subscribe { request: asked }),
             (Some(Method::Publish), _) => Some(Event::Publish { request: asked }),
+            (Some(Method::Register), _) => Some(Event::Register { request: asked }),
             _ => None,
         };
         let is_initial = dialog.is_none() && subscription.is_none();
         let first = is_initial.then(|| Event::InitialRequest { request: request.clone() });
-        let event =
-            event.filter(|_| method == Some(Method::Bye) || !request.has_only_foreign_bodies());
+        let takes_any_body = matches!(method, Some(Method::Bye | Method::Register));
+        let event = event.filter(|_| takes_any_body || !request.has_only_foreign_bodies());
         self.run(Some(request.clone()), async move |cx| {
             for event in first.iter().chain(&event) {
                 if (cx.node.rules.dispatch)(cx, event).await? {

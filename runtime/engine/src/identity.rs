@@ -70,14 +70,6 @@ impl Cx {
         self.node.identities.partner_controlling.clone()
     }
 
-    pub fn participating_psi_of(&self, user: &crate::user::User) -> Identity {
-        if user.is_radio() { self.participating_psi() } else { self.partner_participating_psi() }
-    }
-
-    pub fn controlling_psi_of(&self, group: &crate::group::Group) -> Identity {
-        if group.exists() { self.controlling_psi() } else { self.partner_controlling_psi() }
-    }
-
     pub fn is_allocated(&self, uri: &Identity) -> bool {
         let own = &self.node.identities;
         [&own.controlling, &own.private_call, &own.participating].contains(&uri)

@@ -3,6 +3,7 @@
 //! An [`Engine`] joins a SIP endpoint to a compiled [`Rulebook`]. Like the endpoint it has no
 //! sockets and no clock. Nothing here decides by clause or step.
 
+mod access;
 mod call;
 mod config;
 mod cx;
@@ -31,6 +32,7 @@ mod timers;
 mod user;
 mod wire;
 
+pub use access::{AccessConfig, AccessProfile, Functions, TokenDemands, TokenKeys};
 pub use config::{
     CallSetup, Config, GroupProfile, Identities, MediaConfig, NodeKind, PrivateCallProfile,
     Regrouping, Rights, UserProfile,
@@ -52,7 +54,10 @@ pub mod words {
     pub use std::time::Duration;
 
     pub use bytes::Bytes as Payload;
+    pub use shall_bodies::LocationOrder;
     pub use shall_sip::Method;
+
+    pub use crate::access::Binding;
 
     pub use crate::call::{Dialog, Session};
     pub use crate::cx::Cx;

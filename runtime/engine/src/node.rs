@@ -31,6 +31,7 @@ pub(crate) struct Node {
     pub(crate) rules: &'static Rulebook,
     pub(crate) kind: NodeKind,
     pub(crate) identities: Identities,
+    pub(crate) access: crate::access::Access,
     pub(crate) media: MediaConfig,
     pub(crate) congested_at: usize,
     pub(crate) policy: Policy,

@@ -31,6 +31,7 @@ pub enum Event {
     RefreshDue { subscription: Subscription },
     EndOfSubscription { subscription: Subscription },
     Publish { request: Message },
+    Register { request: Message },
     ChangeOfGroup { group: crate::group::Group },
     RadioArrival { caller: crate::user::User },
     ReInvite { request: Message, dialog: Dialog },

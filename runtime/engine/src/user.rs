@@ -38,6 +38,10 @@ impl User {
         &self.0.scope
     }
 
+    pub(crate) fn access(&self) -> &crate::AccessProfile {
+        &self.0.access
+    }
+
     pub fn is_radio(&self) -> bool {
         self.0.is_radio
     }

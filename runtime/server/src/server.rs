@@ -44,22 +44,21 @@ pub struct Server {
 impl Server {
     /// Must be called inside a tokio runtime.
     pub fn bind(config: Config) -> io::Result<Self> {
-        if let Some(fault) = peer_fault(config.peer, &config.listen) {
+        let routed = config.neighbours.routes.values().map(|route| route.1);
+        let mut neighbours = routed.chain([config.peer]);
+        if let Some(fault) = neighbours.find_map(|remote| peer_fault(remote, &config.listen)) {
             return Err(io::Error::other(fault));
         }
         let listeners =
             config.listen.iter().map(|&address| Listener::bind(address, config.advertise));
         let listeners = listeners.collect::<io::Result<Vec<_>>>()?;
-        let remote = config.peer;
-        let facing = listeners.iter().filter(|own| own.address.is_ipv4() == remote.is_ipv4());
-        let facing =
-            facing.min_by_key(|own| own.address.ip().is_loopback() != remote.ip().is_loopback());
-        let local = facing.ok_or(io::ErrorKind::AddrNotAvailable)?.seen_from(remote);
-        let routing = Routing {
-            trusted: config.trusted,
-            peer: Flow { transport: config.peer_transport, local, remote },
-            follow_contact: config.follow_contact,
-        };
+        let routing = config.routing(|remote| {
+            let facing = listeners.iter().filter(|own| own.address.is_ipv4() == remote.is_ipv4());
+            let facing = facing
+                .min_by_key(|own| own.address.ip().is_loopback() != remote.ip().is_loopback());
+            Some(facing?.seen_from(remote))
+        });
+        let routing = routing.ok_or(io::ErrorKind::AddrNotAvailable)?;
         let (rules, now) = (&shall_rules::RULES, Instant::now());
         let (connections, inputs) = Connections::new();
         Ok(Self {
@@ -133,7 +132,7 @@ impl Server {
 
     fn flow(&mut self, listener: usize, transport: Transport, remote: SocketAddr) -> Flow {
         let own = &self.listeners[listener];
-        if !self.routing.trusts(remote.ip()) {
+        if !self.routing.admits(remote.ip()) {
             return Flow { transport, local: own.address, remote };
         }
         if self.views.len() == MAX_VIEWS {
@@ -146,7 +145,7 @@ impl Server {
 
     /// A stranger's connection is closed at once, so that it holds no place.
     fn admit(&mut self, listener: usize, stream: TcpStream, remote: SocketAddr) {
-        if !self.routing.trusts(remote.ip()) {
+        if !self.routing.admits(remote.ip()) {
             self.log.count_drop(remote, "not a configured peer", Instant::now());
         } else if self.connections.len() >= self.max_connections {
             self.log.count_drop(remote, "too many connections", Instant::now());

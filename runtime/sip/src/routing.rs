@@ -1,5 +1,6 @@
 //! Whom we listen to, and where requests go (RFC 3261 8.1.2, 12.2.1.1).
 
+use std::collections::HashMap;
 use std::fmt;
 use std::net::{IpAddr, SocketAddr};
 
@@ -43,6 +44,18 @@ impl Flow {
     }
 }
 
+/// Who is at the other end of a flow.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Source {
+    /// Another of our own roles.
+    Inside,
+    /// A core, a server or an IWF, whose assertions we believe.
+    Peer,
+    /// A client that comes with no core between.
+    Client,
+    Stranger,
+}
+
 #[derive(Debug, Clone)]
 pub struct Routing {
     /// Messages are taken from these networks, and sent to no others.
@@ -51,16 +64,70 @@ pub struct Routing {
     pub peer: Flow,
     /// Whether a dialog with no route set sends to its Contact, rather than through `peer`.
     pub follow_contact: bool,
+    /// Where requests go in place of `peer`, by the canonical form or the host of their URI.
+    pub routes: HashMap<String, Flow>,
+    /// The networks from which clients may come directly.
+    pub clients: Vec<IpNet>,
 }
 
 impl Routing {
+    /// Everything goes to `peer`, and comes from its host.
+    pub fn through(peer: Flow) -> Self {
+        let (trusted, routes, clients) = Default::default();
+        Self { trusted, peer, follow_contact: false, routes, clients }
+    }
+
     /// The flow from us to ourselves.
     pub fn inward(&self) -> Flow {
         Flow { transport: Transport::Internal, local: self.peer.local, remote: self.peer.local }
     }
 
-    pub fn trusts(&self, ip: IpAddr) -> bool {
-        ip == self.peer.remote.ip() || self.trusted.iter().any(|net| net.contains(&ip))
+    /// Whether anything is taken from this host.
+    pub fn admits(&self, ip: IpAddr) -> bool {
+        self.trusts(ip) || self.clients.iter().any(|net| net.contains(&ip))
+    }
+
+    /// The narrowest network that holds the address decides, and of two equal ones the clients'.
+    /// So a peer that shares its host with clients is known by its port.
+    pub fn source(&self, flow: Flow) -> Source {
+        let ip = flow.remote.ip();
+        let narrowest = |nets: &[IpNet]| {
+            nets.iter().filter(|net| net.contains(&ip)).map(IpNet::prefix_len).max()
+        };
+        let trusted = || match self.neighbours().any(|known| known.remote.ip() == ip) {
+            true => Some(IpNet::from(ip).prefix_len()),
+            false => narrowest(&self.trusted),
+        };
+        match narrowest(&self.clients) {
+            _ if flow.transport == Transport::Internal => Source::Inside,
+            None if self.trusts(ip) => Source::Peer,
+            None => Source::Stranger,
+            _ if self.neighbours().any(|known| known.remote == flow.remote) => Source::Peer,
+            clients if trusted() > clients => Source::Peer,
+            _ => Source::Client,
+        }
+    }
+
+    fn neighbours(&self) -> impl Iterator<Item = &Flow> {
+        [&self.peer].into_iter().chain(self.routes.values())
+    }
+
+    fn trusts(&self, ip: IpAddr) -> bool {
+        self.neighbours().any(|known| known.remote.ip() == ip)
+            || self.trusted.iter().any(|net| net.contains(&ip))
+    }
+
+    /// Where a request outside a dialog goes, given the canonical form and the host of its URI.
+    pub(crate) fn route(&self, identity: &str, host: &str) -> Flow {
+        let by_domain = || self.routes.get(&host.to_ascii_lowercase());
+        *self.routes.get(identity).or_else(by_domain).unwrap_or(&self.peer)
+    }
+
+    /// The configured way to the neighbour at `remote`: by its address, or else by its host.
+    fn way_to(&self, remote: SocketAddr) -> Flow {
+        let on_its_host = self.neighbours().filter(|known| known.remote.ip() == remote.ip());
+        let rank = |known: &&Flow| (known.remote != remote, **known != self.peer, known.remote);
+        *on_its_host.min_by_key(rank).unwrap_or(&self.peer)
     }
 
     /// The flow for a request in a dialog that last used `last`, which is `connected` if it is
@@ -76,7 +143,7 @@ impl Routing {
         match hop {
             Some(hop) if !connected || hop.remote.ip() != last.remote.ip() => hop,
             _ if connected => last,
-            _ => self.peer,
+            _ => self.way_to(last.remote),
         }
     }
 }

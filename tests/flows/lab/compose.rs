@@ -26,7 +26,9 @@ pub(crate) const LOCATION: &str = "<location-info xmlns=\"urn:3gpp:ns:mcpttLocat
 pub(crate) fn id(name: &str) -> String {
     match name {
         _ if name.contains(':') => name.into(),
-        _ if name.starts_with("unit") || name == "police" => format!("sip:{name}@mcptt.example"),
+        _ if name.starts_with("unit") || matches!(name, "police" | "traffic") => {
+            format!("sip:{name}@mcptt.example")
+        }
         _ => format!("sip:{name}@iwf.example"),
     }
 }
@@ -201,8 +203,8 @@ impl Draft {
             }
             _ => {
                 let wrapper = match name.as_str() {
-                    "mcptt-client-id" => "mcpttString",
-                    name if name.ends_with("-ind") => "mcpttBoolean",
+                    "mcptt-client-id" | "mcptt-access-token" => "mcpttString",
+                    name if name.contains("-ind") => "mcpttBoolean",
                     _ => "mcpttURI",
                 };
                 format!("<{name} type=\"Normal\"><{wrapper}>{value}</{wrapper}></{name}>")

@@ -6,6 +6,7 @@
 
 #![allow(dead_code, unused_imports, reason = "each test binary uses its own part of the harness")]
 
+mod clients;
 mod compose;
 mod events;
 mod evidence;
@@ -20,6 +21,7 @@ use std::net::SocketAddr;
 use std::rc::Rc;
 use std::time::{Duration, Instant};
 
+pub(crate) use clients::*;
 pub(crate) use compose::*;
 pub(crate) use events::*;
 pub(crate) use radio::identity;
@@ -29,7 +31,7 @@ pub(crate) use scenes::*;
 pub(crate) use seen::Seen;
 use shall_engine::{Census, Engine, Policy, Report, Rulebook};
 use shall_server::{Config, LAB, SERVER_LAB};
-use shall_sip::{Flow, Routing, Transport};
+use shall_sip::{Flow, Transport};
 pub(crate) use shapes::*;
 
 pub(crate) const PEER: &str = "127.0.0.1:5070";
@@ -123,10 +125,8 @@ impl Lab {
     }
 
     fn start(rules: &'static Rulebook, config: Config) -> Self {
-        let (local, remote) = (config.listen[0], config.peer);
-        let flow = Flow { transport: config.peer_transport, local, remote };
-        let routing =
-            Routing { trusted: config.trusted, peer: flow, follow_contact: config.follow_contact };
+        let routing = config.routing(|_| Some(config.listen[0])).unwrap();
+        let flow = routing.peer;
         let now = Instant::now();
         Self {
             engine: Engine::new(rules, config.engine, routing, now, StdRng::seed_from_u64(7)),

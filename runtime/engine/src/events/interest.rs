@@ -20,6 +20,8 @@ pub struct Interest(Rc<Entry>);
 struct Entry {
     user: User,
     group: Group,
+    /// `None` for any of the user's clients.
+    client: RefCell<Option<Text>>,
     status: RefCell<Text>,
     expires: Cell<Option<Time>>,
     p_id: RefCell<Option<Text>>,
@@ -41,6 +43,14 @@ impl Interest {
 
     pub fn group(&self) -> Group {
         self.0.group.clone()
+    }
+
+    pub fn client(&self) -> Option<Text> {
+        self.0.client.borrow().clone()
+    }
+
+    pub fn set_client(&self, client: Option<Text>) {
+        self.0.client.replace(client);
     }
 
     pub fn status(&self) -> Text {
@@ -77,21 +87,28 @@ impl Interest {
 }
 
 impl Node {
-    /// Gives an entry to each radio that the configuration has affiliated from the start.
+    /// Gives an entry to each user of ours that the configuration has affiliated from the start.
     pub(crate) fn seed_interests(&self) {
         let mut groups: Vec<_> = self.groups.values().collect();
         groups.sort_by_key(|group| group.id().as_str());
         for group in groups {
-            for radio in group.affiliated_radios() {
-                self.add_interest(&radio, group, Text::from_static("affiliated"));
+            for user in group.affiliated().iter().filter(|u| u.is_radio() || u.is_served()) {
+                self.add_interest(user, group, None, Text::from_static("affiliated"));
             }
         }
     }
 
-    fn add_interest(&self, user: &User, group: &Group, status: Text) -> Interest {
+    fn add_interest(
+        &self,
+        user: &User,
+        group: &Group,
+        client: Option<Text>,
+        status: Text,
+    ) -> Interest {
         let entry = Interest(Rc::new(Entry {
             user: user.clone(),
             group: group.clone(),
+            client: RefCell::new(client),
             status: RefCell::new(status),
             expires: Cell::new(None),
             p_id: RefCell::default(),
@@ -114,7 +131,12 @@ impl Cx {
 
     pub fn insert_interest(&self, user: &User, group: &Group) -> Flow<Interest> {
         self.interest_in(user, group).iter().try_for_each(|old| self.remove_interest(old))?;
-        Ok(self.node.add_interest(user, group, Text::from_static("deaffiliated")))
+        Ok(self.node.add_interest(user, group, None, Text::from_static("deaffiliated")))
+    }
+
+    pub fn add_interest(&self, user: &User, group: &Group, client: &Text) -> Flow<Interest> {
+        let client = Some(client.clone());
+        Ok(self.node.add_interest(user, group, client, Text::from_static("deaffiliated")))
     }
 
     pub fn remove_interest(&self, entry: &Interest) -> Flow<()> {

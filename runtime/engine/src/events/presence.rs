@@ -81,7 +81,11 @@ impl Tuple {
         self.with(|tuple| Identity::parse(&tuple.id))
     }
 
-    fn claims(&self) -> Vec<Claim> {
+    pub(crate) fn id(&self) -> Text {
+        self.with(|tuple| tuple.id.as_str().into())
+    }
+
+    pub(crate) fn claims(&self) -> Vec<Claim> {
         (0..self.with(|tuple| tuple.affiliations.len())).map(|at| Claim(self.clone(), at)).collect()
     }
 }

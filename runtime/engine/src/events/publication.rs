@@ -7,7 +7,7 @@ use std::collections::HashMap;
 use std::time::{Duration, Instant};
 
 use rand::RngExt;
-use shall_bodies::Bodies;
+use shall_bodies::{Bodies, POC_SETTINGS};
 use shall_sip::{self as sip, syntax};
 
 use crate::cx::Cx;
@@ -20,6 +20,8 @@ use crate::text::Text;
 
 /// The seconds that a PUBLISH with no Expires asks for.
 const DEFAULT_EXPIRES: u32 = 3600;
+/// How many of one user's clients may publish about the same thing. The oldest makes room.
+const MAX_PUBLISHERS: usize = 16;
 
 struct Publication {
     key: String,
@@ -27,11 +29,11 @@ struct Publication {
     expires: Instant,
 }
 
-/// One for each key, so the users and groups that rules accept bound them.
+/// A few for each key, so the users and groups that rules accept bound them.
 #[derive(Default)]
 pub(super) struct Publications {
     by_etag: HashMap<String, Publication>,
-    etags: HashMap<String, String>,
+    etags: HashMap<String, Vec<String>>,
 }
 
 impl Message {
@@ -51,6 +53,20 @@ impl Message {
 }
 
 impl Node {
+    /// The key of a PUBLISH that we received, and how many publications may share it. A function
+    /// has one. A served user has one for each client, and service settings are the user's own.
+    fn place_of(&self, request: &Message) -> (String, usize) {
+        let content = request.content();
+        let target = content.uri.as_deref().and_then(Identity::parse);
+        if target.as_ref() != Some(&self.identities.participating) {
+            return (request.publication_key(), 1);
+        }
+        let package = syntax::value_and_params(content.headers.get("Event").unwrap_or_default()).0;
+        let about = if package == "presence" { request.publication_key() } else { package.into() };
+        let publisher = request.public_id().map(|id| id.to_string()).unwrap_or_default();
+        (format!("{about} {publisher}"), MAX_PUBLISHERS)
+    }
+
     /// False if the PUBLISH has been refused.
     pub(crate) fn complete_publish(&self, request: &Message) -> bool {
         let refusal = self.fill_in(request).err();
@@ -77,13 +93,16 @@ impl Node {
             let bodies = &mut request.content_mut().bodies;
             bodies.info = bodies.info.take().or_else(|| known.bodies.info.clone());
             bodies.presence = bodies.presence.take().or_else(|| known.bodies.presence.clone());
+            if bodies.others.is_empty() {
+                bodies.others.clone_from(&known.bodies.others);
+            }
         }
-        if request.publication_key() == known.key { Ok(()) } else { Err(unknown) }
+        if self.place_of(request).0 == known.key { Ok(()) } else { Err(unknown) }
     }
 
     /// Stores what a 2xx accepts, under a new entity tag and for no longer than was asked.
     pub(crate) fn accept_publish(&self, request: &Message, response: &mut sip::Response) {
-        let (key, content) = (request.publication_key(), request.content());
+        let ((key, room), content) = (self.place_of(request), request.content());
         let asked = content.headers.number("Expires").unwrap_or(DEFAULT_EXPIRES);
         let seconds = response.headers.number("Expires").unwrap_or(asked).min(asked);
         let etag = self.unique_text();
@@ -91,17 +110,25 @@ impl Node {
         response.headers.set("SIP-ETag", etag.as_str());
 
         let table = &mut self.events.borrow_mut().publications;
-        table.etags.remove(&key).and_then(|old| table.by_etag.remove(&old));
+        let mut others = table.etags.remove(&key).unwrap_or_default();
+        let named = content.headers.get("SIP-If-Match");
+        let replaced = others.iter().position(|other| Some(other.as_str()) == named);
+        if let Some(at) = replaced.or((others.len() >= room).then_some(0)) {
+            table.by_etag.remove(&others.remove(at));
+        }
         if seconds > 0 {
             let (info, mut presence) =
                 (content.bodies.info.clone(), content.bodies.presence.clone());
             // A p-id names one request, and so not those that refresh it.
             presence.iter_mut().for_each(|presence| presence.p_id = None);
-            let bodies = Bodies { info, presence, ..Bodies::default() };
+            let settings = content.bodies.others.iter().filter(|part| part.is(POC_SETTINGS));
+            let bodies =
+                Bodies { info, presence, others: settings.cloned().collect(), ..Bodies::default() };
             let expires = self.clock.get() + Duration::from_secs(seconds.into());
-            table.etags.insert(key.clone(), etag.clone());
-            table.by_etag.insert(etag, Publication { key, bodies, expires });
+            others.push(etag.clone());
+            table.by_etag.insert(etag, Publication { key: key.clone(), bodies, expires });
         }
+        table.etags.extend((!others.is_empty()).then_some((key, others)));
     }
 
     fn unique_text(&self) -> String {

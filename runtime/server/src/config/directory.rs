@@ -14,11 +14,13 @@ const DEFAULT_PRIORITY: u8 = 7;
 pub(super) fn check(
     users: Vec<User>,
     groups: Vec<Group>,
+    is_server: bool,
     documents: &Documents,
     mistakes: &mut Mistakes,
 ) -> (Vec<UserProfile>, Vec<GroupProfile>) {
     let ids = users.iter().map(|user| &user.id).chain(groups.iter().map(|group| &group.id));
-    distinct(ids, "is configured twice", mistakes);
+    let public_ids = users.iter().filter_map(|user| user.public_id.as_ref());
+    distinct(ids.chain(public_ids), "is configured twice", mistakes);
     group_calls::check(&groups, mistakes);
     let known: HashSet<_> =
         users.iter().map(|user| &user.id.get_ref().0).chain(documents.users()).collect();
@@ -26,10 +28,17 @@ pub(super) fn check(
         let is_member = |group: &&Group| {
             group.members.iter().any(|member| member.get_ref().0 == user.id.get_ref().0)
         };
-        let own = groups.iter().filter(is_member).filter(|_| user.radio);
-        let documented = documents.groups_of(&user.id.get_ref().0).filter(|_| user.radio);
+        let fits = user.radio || is_server;
+        let own = groups.iter().filter(is_member).filter(|_| fits);
+        let documented = documents.groups_of(&user.id.get_ref().0).filter(|_| fits);
         let own = own.map(|group| &group.id.get_ref().0).chain(documented).collect();
-        within(&user.auto_affiliate, &own, "does not have this user as a radio member", mistakes);
+        let member = if is_server { "a member" } else { "a radio member" };
+        within(
+            &user.auto_affiliate,
+            &own,
+            &format!("does not have this user as {member}"),
+            mistakes,
+        );
     }
     for group in &groups {
         let members = distinct(&group.members, "is listed twice", mistakes);
@@ -86,6 +95,12 @@ fn user_profile(user: User) -> UserProfile {
             private_emergency: may(Right::PrivateEmergency),
             cancel_private_emergency: may(Right::CancelPrivateEmergency),
             force_answer: may(Right::ForceAnswer),
+        },
+        access: shall_engine::AccessProfile {
+            is_served: false,
+            may_affiliate_others: may(Right::AffiliateOthers),
+            may_recommend_affiliations: may(Right::RecommendAffiliations),
+            public_id: user.public_id.map(|id| id.into_inner().0),
         },
         scope: Default::default(),
         private_calls: PrivateCallProfile {

@@ -19,6 +19,10 @@ pub(super) struct File {
     pub(super) node: NodeName,
     pub(super) sip: Sip,
     pub(super) peer: Peer,
+    #[serde(default)]
+    pub(super) route: Vec<super::access::Route>,
+    pub(super) clients: Option<super::access::Clients>,
+    pub(super) tokens: Option<Spanned<super::access::Tokens>>,
     pub(super) identities: Identities,
     pub(super) http: Option<super::http::Http>,
     #[serde(default)]
@@ -114,6 +118,7 @@ pub(super) struct User {
     pub(super) id: Spanned<Id>,
     #[serde(default)]
     pub(super) radio: bool,
+    pub(super) public_id: Option<Spanned<Id>>,
     #[serde(default)]
     pub(super) may: Vec<Right>,
     pub(super) priority: Option<u8>,
@@ -225,6 +230,8 @@ pub(super) enum Right {
     ImminentPeril,
     CancelImminentPeril,
     WatchAffiliations,
+    AffiliateOthers,
+    RecommendAffiliations,
     PrivateEmergency,
     CancelPrivateEmergency,
     ForceAnswer,

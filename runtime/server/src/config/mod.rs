@@ -1,5 +1,6 @@
 //! The configuration: a TOML file, checked as a whole, with each mistake at its line.
 
+mod access;
 mod addresses;
 mod directory;
 mod documents;
@@ -49,6 +50,7 @@ pub struct Config {
     pub peer_transport: Transport,
     pub trusted: Vec<IpNet>,
     pub follow_contact: bool,
+    pub neighbours: access::Neighbours,
     pub max_connections: usize,
     /// `None` for no radio API.
     pub http: Option<HttpConfig>,
@@ -143,12 +145,15 @@ impl Config {
         }
         let documents = Documents::read(&documents, folder, mistakes);
         let policy = policy::check(&shall_rules::RULES, policy, &documents.settings, mistakes);
-        let (mut users, mut groups) = directory::check(file.user, file.group, &documents, mistakes);
+        let node = file.node.into();
+        let is_server = node == shall_engine::NodeKind::Server;
+        let (mut users, mut groups) =
+            directory::check(file.user, file.group, is_server, &documents, mistakes);
         let warnings = documents.merge(&mut users, &mut groups, mistakes);
         let controlling = peer.controlling.map_or(peer.participating.0.clone(), |id| id.0);
-        let node = file.node.into();
         let engine = shall_engine::Config {
             node,
+            access: Default::default(),
             keys: keys::check(&file.xml_key, node, folder, mistakes),
             identities: Identities {
                 controlling: identities.controlling.into_inner().0,
@@ -169,7 +174,8 @@ impl Config {
             congested_at: limits.congested_at.unwrap_or(250_000),
             policy,
         };
-        Self {
+        let mut config = Self {
+            neighbours: Default::default(),
             listen,
             advertise: sip.advertise.map(Spanned::into_inner),
             peer: peer.address.into_inner().0,
@@ -180,6 +186,8 @@ impl Config {
             http: http.map(|http| http::check(http, folder, mistakes)),
             engine,
             warnings,
-        }
+        };
+        access::check(&mut config, (file.route, file.clients, file.tokens), folder, mistakes);
+        config
     }
 }

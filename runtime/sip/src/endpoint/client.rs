@@ -9,7 +9,7 @@ use super::outbound::Outgoing;
 use super::{ClientId, DialogId, Endpoint, T1, T2, T4, TIMEOUT, Timer, Token};
 use crate::headers::Headers;
 use crate::message::{Request, Response};
-use crate::routing::{Flow, Transport};
+use crate::routing::{Flow, Source, Transport};
 
 const COOKIE: &str = "z9hG4bK";
 /// How long an INVITE may ring before we cancel it; a proxy's timer C (RFC 3261 16.6).
@@ -112,7 +112,7 @@ impl Endpoint {
         id
     }
 
-    pub(super) fn receive_response(&mut self, response: Response, flow: Flow) {
+    pub(super) fn receive_response(&mut self, mut response: Response, flow: Flow) {
         let method = response.headers.cseq().unwrap_or_default().1;
         let branch = response.headers.top_via().and_then(|via| via.branch().strip_prefix(COOKIE));
         let id = branch
@@ -123,6 +123,13 @@ impl Endpoint {
             return self.drop_message(flow, "a response to no request of ours".into());
         };
         let client = &mut self.clients[id];
+        if self.routing.source(flow) == Source::Client {
+            // A client asserts nothing (RFC 3325 5): it is whom we have called.
+            response.headers.remove("P-Asserted-Identity");
+            if let Some(to) = client.request.headers.address("To").filter(|to| to.tag().is_none()) {
+                response.headers.push("P-Asserted-Identity", format!("<{}>", to.uri));
+            }
+        }
         let is_invite = client.request.is(Method::Invite);
         match client.state {
             ClientState::Accepted if response.is_success() => {

@@ -10,7 +10,7 @@ use super::{ALLOW, ClientId, DialogId, Endpoint, Event, ServerId, Timer, Token};
 use crate::address::Address;
 use crate::headers::Headers;
 use crate::message::{Request, Response};
-use crate::routing::Flow;
+use crate::routing::{Flow, Source};
 use crate::uri::Uri;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -42,6 +42,11 @@ impl Path {
             target: to.to_owned(),
             routes: Vec::new(),
         }
+    }
+
+    /// Sends to a registered Contact, while To keeps the identity.
+    pub(super) fn aimed_at(self, contact: Option<&str>) -> Self {
+        Self { target: contact.map_or(self.target, str::to_owned), ..self }
     }
 
     /// RFC 3261 12.1.1
@@ -227,11 +232,9 @@ impl Endpoint {
     }
 
     pub(super) fn flow_along(&self, path: &Path, last: Flow) -> Flow {
-        if last.transport == crate::Transport::Internal {
+        // A client's Contact and Record-Route could aim our requests at somebody else.
+        if path.remote_tag.is_none() || self.routing.source(last) != Source::Peer {
             return last;
-        }
-        if path.remote_tag.is_none() {
-            return self.routing.peer;
         }
         let route = path.first_route();
         let connected = self.connections.contains(&last);

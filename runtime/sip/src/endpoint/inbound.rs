@@ -8,7 +8,8 @@ use rand::RngExt;
 use rsip::Method;
 
 use super::server::{self, ServerState};
-use super::{ALLOW, DialogId, Endpoint, Event, Received, ServerId, Token, session_timer};
+use super::{ALLOW, DialogId, Endpoint, Event, Received, ServerId, Token};
+use super::{registrar, session_timer};
 use crate::message::{Request, Response};
 use crate::routing::Flow;
 use crate::uri::Uri;
@@ -47,7 +48,10 @@ impl Endpoint {
 
     fn admit(&mut self, id: ServerId, received: &Received) -> Result<Option<DialogId>, Refusal> {
         let request = &received.request;
-        let method = check_alone(request)?;
+        let method = check_alone(request, self.registrar.is_open)?;
+        if method == Method::Register {
+            return registrar::fault(received).map_or(Ok(None), |f| Err((Response::new(400), f)));
+        }
         let has_tag = request.headers.tag("To").is_some();
         if method == Method::Notify || method == Method::Subscribe && has_tag {
             return self.admit_to_subscription(id, received).map(|()| None);
@@ -138,9 +142,11 @@ fn no_dialog() -> Refusal {
 }
 
 /// The checks that need no state, in the order of RFC 3261 8.2.
-fn check_alone(request: &Request) -> Result<Method, Refusal> {
+fn check_alone(request: &Request, is_registrar: bool) -> Result<Method, Refusal> {
     let method = request.method().ok_or_else(|| (Response::new(501), "unknown method"))?;
-    if !ALLOW.split(", ").any(|allowed| allowed == request.method_name()) {
+    let is_served = ALLOW.split(", ").any(|allowed| allowed == request.method_name())
+        || is_registrar && method == Method::Register;
+    if !is_served {
         return Err((Response::new(405).with("Allow", ALLOW), "method not served"));
     }
     if !Uri::parse(&request.uri).is_some_and(|u| u.is_sip() || u.scheme.eq_ignore_ascii_case("tel"))

@@ -6,6 +6,7 @@ mod inbound;
 mod notifier;
 mod outbound;
 mod publisher;
+mod registrar;
 mod reliable;
 mod server;
 mod session_timer;
@@ -25,12 +26,14 @@ use slotmap::SlotMap;
 use self::client::Client;
 use self::dialog::Dialog;
 use self::publisher::Publication;
+use self::registrar::Registrar;
+pub use self::registrar::Registration;
 use self::server::Server;
 pub use self::subscription::SubscriptionEvent;
 use self::subscription::{Alarm, Subscription};
 use crate::deadlines::Deadlines;
 use crate::message::{Message, Request, Response};
-use crate::routing::{Flow, Routing, Transport};
+use crate::routing::{Flow, Routing, Source, Transport};
 
 /// The round-trip estimate (RFC 3261 17.1.1.1).
 const T1: Duration = Duration::from_millis(500);
@@ -123,6 +126,7 @@ pub struct Endpoint {
     publications: HashMap<Rc<str>, Publication>,
     /// The key of each PUBLISH that has no final response yet.
     publishing: HashMap<ClientId, Rc<str>>,
+    registrar: Registrar,
     connections: HashSet<Flow>,
     deadlines: Deadlines<Timer>,
     requests_sent: u64,
@@ -167,6 +171,7 @@ impl Endpoint {
             subscriptions_by_tag: HashMap::new(),
             publications: HashMap::new(),
             publishing: HashMap::new(),
+            registrar: Registrar::default(),
             connections: HashSet::new(),
             deadlines: Deadlines::default(),
             requests_sent: 0,
@@ -186,8 +191,7 @@ impl Endpoint {
         if flow.transport == Transport::Tcp {
             self.connections.insert(flow);
         }
-        let trusted =
-            flow.transport == Transport::Internal || self.routing.trusts(flow.remote.ip());
+        let trusted = self.routing.source(flow) != Source::Stranger;
         let stranger = "not a configured peer";
         match Message::parse(bytes) {
             Ok(Message::Request(request)) if trusted => self.receive_request(request, flow),
@@ -251,8 +255,14 @@ impl Endpoint {
 
     /// Where a request outside a dialog goes.
     pub fn flow_to(&self, uri: &str) -> Flow {
-        let own = crate::Uri::parse(uri).is_some_and(|uri| self.own_uris.contains(&uri.identity()));
-        if own { self.routing.inward() } else { self.routing.peer }
+        let Some(uri) = crate::Uri::parse(uri) else { return self.routing.peer };
+        let identity = uri.identity();
+        if self.own_uris.contains(&identity) {
+            return self.routing.inward();
+        }
+        self.registrar
+            .location(&identity)
+            .unwrap_or_else(|| self.routing.route(&identity, uri.host))
     }
 
     /// A message to ourselves arrives once the events before it have been taken.

@@ -39,13 +39,13 @@ impl Outgoing {
 }
 
 impl Endpoint {
-    /// Sends a request outside any dialog to the peer, in the name of the URI `from`. An INVITE
-    /// opens a dialog.
+    /// Sends a request outside any dialog, in the name of the URI `from`. An INVITE opens a dialog.
     pub fn send(&mut self, request: Request, from: &str) -> (RequestId, Option<DialogId>) {
         let (id, outgoing) = self.number(request);
         let (flow, tag) = (self.flow_to(&outgoing.request.uri), self.token());
         let call_id = self.new_call_id();
-        let path = Path::outgoing(call_id, from, tag, &outgoing.request.uri);
+        let uri = &outgoing.request.uri;
+        let path = Path::outgoing(call_id, from, tag, uri).aimed_at(self.registrar.contact_of(uri));
         if !outgoing.request.is(Method::Invite) {
             let request = path.address(&outgoing.request, 1);
             self.open_client(outgoing, request, flow, None, None);

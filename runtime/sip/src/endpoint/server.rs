@@ -121,6 +121,9 @@ impl Endpoint {
                 self.grant(id, &received, &mut response);
             }
             Some(Method::Notify) if response.is_final() => self.after_notify(id, status),
+            Some(Method::Register) if response.is_success() => {
+                self.register(&received, &mut response);
+            }
             _ => {}
         }
         let server = &mut self.servers[id];

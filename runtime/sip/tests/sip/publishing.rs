@@ -12,7 +12,7 @@ use crate::request;
 fn after_a_423_a_publish_asks_once_for_the_interval_that_the_peer_wants() {
     let (local, remote) = ("127.0.0.1:5060".parse().unwrap(), "127.0.0.1:5070".parse().unwrap());
     let (peer, now) = (Flow { transport: Transport::Udp, local, remote }, Instant::now());
-    let routing = Routing { trusted: Vec::new(), peer, follow_contact: false };
+    let routing = Routing::through(peer);
     let mut endpoint = Endpoint::new(routing, "iwf".into(), now, StdRng::seed_from_u64(1));
     let mut publish = Request::new(Method::Publish, "sip:b@mcptt.example");
     publish.headers.push("Expires", "60");

@@ -196,8 +196,8 @@ impl<'a> Directory<'a> {
             let mut groups = memberships.remove(&profile.user.id).unwrap_or_default();
             self.check_profile(profile, &groups);
             groups.retain(|group| profile.implicit_affiliations.contains(group));
-            if let Some(radio) = self.user(&profile.user.id).filter(|user| user.is_radio) {
-                radio.automatic_groups = groups;
+            if let Some(user) = self.user(&profile.user.id) {
+                user.automatic_groups = groups;
             }
         }
     }

@@ -5,7 +5,9 @@ use shall_engine::{Identity, PrivateCallProfile, Purpose, Rights, Scope, UserPro
 use super::ruleset::Ruleset;
 use super::xml::{Element, Place};
 
-const ACTIONS: [&str; 15] = [
+const ACTIONS: [&str; 17] = [
+    "allow-recommend-to-affiliate-other-users",
+    "allow-request-to-affiliate-other-users",
     "allow-activate-emergency-alert",
     "allow-automatic-commencement",
     "allow-cancel-emergency-alert",
@@ -113,6 +115,11 @@ pub(super) fn read(root: Element, is_radio: bool) -> Option<Profile> {
             may_make: may("allow-private-call"),
             may_take: may("allow-private-call-participation"),
             ..PrivateCallProfile::default()
+        },
+        access: shall_engine::AccessProfile {
+            may_affiliate_others: may("allow-request-to-affiliate-other-users"),
+            may_recommend_affiliations: may("allow-recommend-to-affiliate-other-users"),
+            ..Default::default()
         },
         max_affiliations: root.one("OnNetwork/MaxAffiliationsN2").and_then(Element::number),
         max_group_calls: root
