@@ -143,7 +143,7 @@ fn a_radios_emergency_call_reaches_the_user_with_its_alert() {
     assert_eq!(states(&news), (true, true));
     let (_, invite, news) = lab.reach_user(emergency());
     invite.indicates(&[Emergency(true), Alert(false)]).at_priority(EMERGENCY).details_no_alert();
-    assert_eq!(states(&news), (true, false));
+    assert_eq!(states(&news), (true, true), "the first alert still stands");
 }
 
 #[test]

@@ -155,7 +155,7 @@ fn an_order_that_the_radio_may_not_give_reaches_nobody() {
     for (details, code) in [
         (Details { force_answer: Some(true), ..ordinary() }, "143"),
         (Details { imminent_peril: Some(true), ..ordinary() }, "150"),
-        (Details { alert: Some(true), ..ordinary() }, "150"),
+        (Details { alert: Some(true), ..no_emergency() }, "150"),
     ] {
         assert_eq!(refusal(&mut lab, details).unwrap(), code);
     }

@@ -3,6 +3,7 @@
 
 mod between_radios;
 mod controlled_emergencies;
+mod denials;
 mod from_radios;
 mod profiles;
 mod radio_emergencies;

@@ -40,9 +40,10 @@ fn an_emergency_call_says_so_and_makes_the_next_call_one_too() {
 
     let (call, invite, news) = lab.reach_user(ordinary());
     invite.indicates(&[Emergency(true), Alert(false)]).at_priority(EMERGENCY).lacks(LOCATION_TYPE);
-    assert_eq!(states(&news), (true, false));
-    let (cancellation, states) = lab.radio_changes(&call, no_emergency());
-    cancellation.indicates(&[Emergency(false)]).at_priority(NORMAL).by("radio1");
+    assert_eq!(states(&news), (true, true));
+
+    let (cancellation, states) = lab.radio_changes(&call, no_emergency_or_alert());
+    cancellation.indicates(&[Emergency(false), Alert(false)]).at_priority(NORMAL).by("radio1");
     assert!(cancellation.has_floor_control());
     assert_eq!((states, lab.next_priority().unwrap().as_str()), ((false, false), NORMAL));
 }

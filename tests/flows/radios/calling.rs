@@ -365,15 +365,19 @@ fn a_redirected_call_keeps_its_number_its_priority_and_its_location() {
 }
 
 #[test]
-fn a_redirection_may_change_the_session_type_and_is_followed_once() {
-    let mut scene = Scene::new(TRAFFIC);
-    let (_, first) = scene.dial(asking(&[Peril(true)]));
-    scene.reply_with(&first, moved(&first).element("session-type", "prearranged"));
-    let second = scene.expect_for(TGI, "INVITE");
-    second.has("session-type", "prearranged");
-    scene.reply_with(&second, moved(&second));
-    assert_eq!(scene.hears("call-ended").status, Some(302));
-    scene.states_are("");
+fn a_redirection_may_change_the_session_type_and_three_are_followed() {
+    for (group, kind) in [(TRAFFIC, "prearranged"), (POLICE, "chat")] {
+        let mut scene = Scene::new(group);
+        let (_, first) = scene.dial(asking(&[Peril(true)]));
+        scene.reply_with(&first, moved(&first).element("session-type", kind));
+        for _ in 0..3 {
+            let next = scene.expect_for(TGI, "INVITE");
+            next.has("session-type", kind).at_priority(IMMINENT_PERIL);
+            scene.reply_with(&next, moved(&next));
+        }
+        assert_eq!(scene.hears("call-ended").status, Some(302));
+        scene.states_are("");
+    }
 }
 
 #[test]

@@ -7,6 +7,7 @@ mod called;
 mod calling;
 mod cancelling;
 mod events;
+mod joining;
 mod random;
 mod scenes;
 mod security;
