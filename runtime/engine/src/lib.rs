@@ -6,6 +6,7 @@
 mod access;
 mod call;
 mod config;
+mod constituent;
 mod cx;
 mod engine;
 mod events;
@@ -60,6 +61,7 @@ pub mod words {
     pub use crate::access::Binding;
 
     pub use crate::call::{Dialog, Session};
+    pub use crate::constituent::FloorRequest;
     pub use crate::cx::Cx;
     pub use crate::events::{Attendee, Claim, Conference, Date, Filter, Interest};
     pub use crate::events::{Presence, Subscription, Tuple};

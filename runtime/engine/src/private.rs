@@ -122,10 +122,12 @@ impl Message {
 }
 
 impl Cx {
-    /// A pair is kept with its radio, which is configured; the other user need not be.
+    /// A pair is kept with its radio, or else with a user who is configured; the other need not be.
     pub fn pair_of(&self, first: &User, second: &User) -> Pair {
         let mut users = [first, second];
-        users.sort_by_key(|&user| (!user.is_radio(), Identity::from(user.clone()).to_string()));
+        users.sort_by_key(|&user| {
+            (!user.is_radio(), !self.has_profile(user), Identity::from(user.clone()).to_string())
+        });
         users[0].radio_state().pairs.with(users[1].clone().into())
     }
 

@@ -70,6 +70,10 @@ impl Scope {
 }
 
 impl Cx {
+    pub fn is_confined(&self, user: &User, purpose: &Text) -> bool {
+        user.scope().confined.iter().any(|(of, _)| Purpose::named(purpose) == Some(*of))
+    }
+
     pub fn is_barred(&self, user: &User, purpose: &Text, group: &Group) -> bool {
         Purpose::named(purpose).is_some_and(|purpose| user.scope().excludes(purpose, group.id()))
     }

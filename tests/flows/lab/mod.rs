@@ -10,6 +10,7 @@ mod clients;
 mod compose;
 mod events;
 mod evidence;
+mod nodes;
 mod radio;
 mod scenes;
 mod seen;
@@ -24,6 +25,7 @@ use std::time::{Duration, Instant};
 pub(crate) use clients::*;
 pub(crate) use compose::*;
 pub(crate) use events::*;
+pub(crate) use nodes::{be_server, is_server, on_server};
 pub(crate) use radio::identity;
 use rand::SeedableRng;
 use rand::rngs::StdRng;
@@ -105,7 +107,8 @@ impl Lab {
 
     pub(crate) fn configured(edit: impl FnOnce(&str) -> String) -> Self {
         evidence::gather();
-        Self::start(&shall_rules::RULES, Config::parse("test", edit(LAB).as_bytes()).unwrap())
+        let text = nodes::adapted(edit(LAB));
+        Self::start(&shall_rules::RULES, Config::parse("test", text.as_bytes()).unwrap())
     }
 
     /// The MCPTT server of `examples/mcptt-server.toml`, in place of the IWF.
