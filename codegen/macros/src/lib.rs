@@ -8,7 +8,7 @@ use shall_lang::Sources;
 use syn::{Error, LitStr};
 
 /// `rules!("folder")` defines `RULES`, the rulebook for the `.shall` files under that folder,
-/// which is relative to the crate's manifest.
+/// which is relative to the crate's manifest, and `FILES`, the name and the text of each.
 ///
 /// The vocabulary's Rust must be in scope: `use shall_engine::words::*`. The crate's build script
 /// must print `cargo::rerun-if-changed` for the folder, so that new files are noticed.
@@ -35,7 +35,14 @@ fn compile(folder: &LitStr, probes: bool) -> syn::Result<TokenStream> {
             // This makes rustc list each file among the crate's sources.
             let paths = sources.files.iter().map(|file| file.path.to_string_lossy());
             let rulebook = shall_emit::rulebook(&program, &sources, probes);
-            Ok(quote!(#(const _: &[u8] = include_bytes!(#paths);)* #rulebook))
+            let names = sources.files.iter().map(|file| &file.name);
+            let texts = sources.files.iter().map(|file| &file.text);
+            Ok(quote! {
+                #(const _: &[u8] = include_bytes!(#paths);)*
+                #[allow(unused, unreachable_pub)]
+                pub static FILES: &[(&str, &str)] = &[#((#names, #texts)),*];
+                #rulebook
+            })
         }
         Err(mistakes) => {
             // One error holds them all, so that rustc points at the macro call only once.

@@ -26,7 +26,7 @@ pub use floor_request::FloorRequest;
 pub use info::McpttInfo;
 pub use location::Location;
 pub use location_order::LocationOrder;
-pub use multipart::{MAX_PARTS, Part};
+pub use multipart::{MAX_PARTS, Part, leaves};
 pub use poc_settings::{POC_SETTINGS, PocSettings};
 pub use presence::{Affiliation, Presence, Tuple};
 pub use resource_lists::ResourceLists;

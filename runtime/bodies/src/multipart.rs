@@ -84,6 +84,11 @@ impl Part {
     }
 }
 
+/// The parts of a body, unread. The content of each is a slice of `body`.
+pub fn leaves(content_type: &str, body: &Bytes) -> Result<Vec<Part>, BodyError> {
+    flatten(Part::new(content_type, body.clone()))
+}
+
 /// The parts that are not themselves multipart, in order.
 pub(crate) fn flatten(whole: Part) -> Result<Vec<Part>, BodyError> {
     let (mut leaves, mut pending, mut room) = (Vec::new(), vec![whole], MAX_PARTS);

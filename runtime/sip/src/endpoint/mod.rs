@@ -12,6 +12,7 @@ mod server;
 mod session_timer;
 mod subscriber;
 mod subscription;
+mod tap;
 
 use std::borrow::Cow;
 use std::collections::{HashMap, HashSet, VecDeque};
@@ -31,6 +32,7 @@ pub use self::registrar::Registration;
 use self::server::Server;
 pub use self::subscription::SubscriptionEvent;
 use self::subscription::{Alarm, Subscription};
+pub use self::tap::{Passage, Tap};
 use crate::deadlines::Deadlines;
 use crate::message::{Message, Request, Response};
 use crate::routing::{Flow, Routing, Source, Transport};
@@ -133,6 +135,7 @@ pub struct Endpoint {
     /// The URIs, in canonical form, whose requests stay inside; and the messages on that way.
     own_uris: HashSet<String>,
     inward: VecDeque<Bytes>,
+    tap: Option<Rc<dyn Tap>>,
     transmits: VecDeque<Transmit>,
     events: VecDeque<Event>,
 }
@@ -177,6 +180,7 @@ impl Endpoint {
             requests_sent: 0,
             own_uris: HashSet::new(),
             inward: VecDeque::new(),
+            tap: None,
             transmits: VecDeque::new(),
             events: VecDeque::new(),
         }
@@ -192,6 +196,7 @@ impl Endpoint {
             self.connections.insert(flow);
         }
         let trusted = self.routing.source(flow) != Source::Stranger;
+        self.show(if trusted { Passage::In } else { Passage::FromStranger }, flow, &bytes);
         let stranger = "not a configured peer";
         match Message::parse(bytes) {
             Ok(Message::Request(request)) if trusted => self.receive_request(request, flow),
@@ -308,6 +313,7 @@ impl Endpoint {
     }
 
     fn transmit(&mut self, flow: Flow, bytes: Bytes) {
+        self.show(Passage::Out, flow, &bytes);
         match flow.transport {
             Transport::Internal => self.inward.push_back(bytes),
             _ => self.transmits.push_back(Transmit { flow, bytes }),
