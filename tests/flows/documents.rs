@@ -114,3 +114,10 @@ fn conference_events_need_a_rule_for_their_subscriber() {
     lab.ask(second, 403).warns("138 subscription of conference events not allowed");
     lab.subscribe(first);
 }
+
+on_server! {
+    joining_a_chat_call_needs_a_rule_too,
+    an_alert_needs_a_rule_for_its_sender,
+    an_emergency_or_a_peril_needs_a_rule_for_its_caller,
+    conference_events_need_a_rule_for_their_subscriber,
+}

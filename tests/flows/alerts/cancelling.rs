@@ -173,3 +173,21 @@ fn after_a_message_has_ended_an_emergency_its_users_indication_is_new_again() {
         lab.notices(&["unit2", "unit4"]);
     }
 }
+
+on_server! {
+    a_cancellation_reaches_the_affiliated_members_and_its_sender_gets_a_receipt,
+    a_cancellation_clears_the_senders_alert,
+    a_cancellation_for_another_user_names_that_user_and_clears_only_that_alert,
+    a_cancellation_without_the_right_leaves_the_alert_standing,
+    with_neither_right_the_refusal_says_that_the_emergency_stands_too,
+    the_right_to_end_an_emergency_does_not_cancel_an_alert,
+    with_only_the_right_to_end_the_emergency_the_alert_stands,
+    with_only_the_right_to_cancel_the_alert_the_emergency_stands,
+    the_receipt_claims_no_emergency_where_there_is_none,
+    cancelling_only_the_alert_leaves_the_emergency,
+    an_emergency_indication_that_is_true_ends_no_emergency,
+    one_message_ends_both_the_alert_and_the_emergency,
+    the_alert_is_cancelled_for_all_though_the_emergency_had_already_ended,
+    the_rights_to_cancel_hold_only_in_the_users_own_groups,
+    after_a_message_has_ended_an_emergency_its_users_indication_is_new_again,
+}

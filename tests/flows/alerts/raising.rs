@@ -163,3 +163,22 @@ fn an_empty_client_id_matches_any() {
 fn a_lapsed_affiliation_is_made_anew() {
     assert!(affiliated_after(&[(0, "a"), (70, "a")], 120));
 }
+
+on_server! {
+    an_alert_reaches_the_other_affiliated_members_and_its_sender_gets_a_receipt,
+    a_prearranged_group_takes_alerts_too,
+    an_alert_reaches_those_in_the_call_and_stays_outstanding,
+    an_alert_needs_the_icsi_but_not_the_mcptt_tag,
+    an_alert_needs_the_users_right_and_the_groups_consent,
+    an_unknown_user_may_not_alert,
+    an_alert_from_one_who_is_no_member_gets_warning_120,
+    an_alert_on_a_group_that_is_not_ours_is_refused,
+    an_alert_affiliates_a_member_for_good,
+    an_implicit_affiliation_ends_when_policy_says_but_a_standing_one_does_not,
+    congestion_refuses_a_cancellation_but_not_an_alert,
+    congestion_refuses_an_alert_if_policy_says_so,
+    an_emergency_indication_with_no_alert_indication_gets_warning_150,
+    only_a_new_client_renews_an_implicit_affiliation,
+    an_empty_client_id_matches_any,
+    a_lapsed_affiliation_is_made_anew,
+}

@@ -145,3 +145,17 @@ fn a_caller_that_requires_100rel_is_corrected() {
     let correction = lab.correction(invite.without("Supported").header("Require", "100rel"), None);
     lab.complete(&correction);
 }
+
+on_server! {
+    an_upgrade_at_the_wrong_priority_is_corrected_before_anyone_is_told,
+    a_second_users_indication_at_the_wrong_priority_is_corrected,
+    an_ordinary_caller_is_raised_to_the_priority_of_the_call,
+    a_peril_caller_is_raised_to_the_emergency_in_progress,
+    an_emergency_at_the_priority_of_the_peril_that_it_replaces_is_corrected_and_accepted,
+    an_ending_at_the_wrong_priority_is_corrected_to_normal_and_accepted,
+    the_priorities_are_the_configured_ones,
+    the_priority_of_a_peril_that_is_not_there_is_corrected_in_an_upgrade_but_refused_in_a_call,
+    a_refused_update_does_not_stop_the_upgrade,
+    a_request_that_cannot_take_a_reliable_183_goes_uncorrected,
+    a_caller_that_requires_100rel_is_corrected,
+}

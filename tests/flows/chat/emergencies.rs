@@ -308,3 +308,29 @@ fn after_an_emergency_has_replaced_a_peril_its_users_indication_is_new_again() {
         lab.notices(&["unit1", "unit4"]);
     }
 }
+
+on_server! {
+    an_emergency_reinvites_the_participants_and_invites_the_other_affiliated_members,
+    an_alert_goes_out_with_its_emergency_and_stays_outstanding,
+    an_alert_without_the_right_is_left_out_and_an_info_says_so,
+    an_emergency_needs_the_users_right_and_the_groups_consent,
+    an_emergency_takes_the_place_of_an_imminent_peril,
+    a_second_users_emergency_is_told_by_message,
+    a_second_users_alert_goes_out_with_the_message_and_stays_outstanding,
+    a_second_users_alert_without_the_right_is_left_out,
+    a_user_in_an_emergency_can_add_an_alert,
+    anyone_may_use_the_priority_of_an_emergency_in_progress,
+    ending_an_emergency_reinvites_the_participants_and_tells_the_rest,
+    after_an_emergency_has_ended_its_users_indication_is_new_again,
+    ending_an_emergency_needs_the_right,
+    ending_an_emergency_that_is_not_there_tells_nobody,
+    the_alert_ends_with_the_emergency_once,
+    another_user_can_end_the_alert_with_the_emergency,
+    an_alert_outlives_an_emergency_that_ends_without_it,
+    without_the_right_to_cancel_the_alert_only_the_emergency_ends_and_an_info_says_so,
+    an_unauthorised_alert_with_no_emergency_gets_an_info_that_claims_none,
+    an_upgrade_with_no_alert_is_not_told_that_it_has_one,
+    a_reinvite_cancels_the_alert_though_the_emergency_had_already_ended,
+    another_user_can_cancel_the_alert_once_though_the_emergency_had_already_ended,
+    after_an_emergency_has_replaced_a_peril_its_users_indication_is_new_again,
+}

@@ -119,3 +119,17 @@ fn a_peril_without_the_right_is_refused_during_an_emergency_too() {
     let (first, _) = lab.emergency_call();
     lab.ask(first.reinvite().imminent_peril().priority(EMERGENCY), 403).indicates(&[Peril(false)]);
 }
+
+on_server! {
+    a_peril_reinvites_the_participants_and_invites_the_other_affiliated_members,
+    a_peril_needs_the_users_right_and_the_groups_consent,
+    a_reinvite_without_the_right_may_not_use_the_priority,
+    a_second_users_peril_is_told_by_message,
+    anyone_may_use_the_priority_of_a_peril_in_progress,
+    a_peril_yields_to_an_emergency_and_an_info_says_so,
+    ending_a_peril_reinvites_the_participants_and_tells_the_rest,
+    after_a_peril_has_ended_its_users_indication_is_new_again,
+    ending_a_peril_needs_the_right,
+    ending_a_peril_that_is_not_there_tells_nobody,
+    a_peril_without_the_right_is_refused_during_an_emergency_too,
+}

@@ -124,3 +124,13 @@ fn a_member_who_is_invited_twice_takes_one_place() {
     lab.settle();
     assert_eq!(lab.engine.census().legs, 2);
 }
+
+on_server! {
+    an_invitation_names_the_groups_session_type_whatever_the_upgrade_says,
+    a_member_who_answers_is_in_the_call,
+    an_answer_with_no_usable_media_gets_a_bye_and_the_call_goes_on,
+    an_answer_to_a_call_that_has_filled_gets_a_bye,
+    a_late_answer_is_told_that_the_state_has_ended,
+    a_late_answer_is_told_of_the_state_that_took_over,
+    a_member_who_is_invited_twice_takes_one_place,
+}

@@ -247,3 +247,25 @@ fn a_user_in_an_emergency_never_gives_way() {
     lab.call(chat("unit3", "pair").priority(EMERGENCY));
     lab.expect_release(&[&first]);
 }
+
+on_server! {
+    an_ordinary_call_is_accepted_and_nobody_is_invited,
+    the_participants_of_one_call_share_its_session_identity,
+    a_call_needs_both_feature_tags,
+    an_invalid_mix_of_indications_gets_warning_150,
+    indications_that_are_false_make_an_ordinary_call_and_need_no_right,
+    the_group_must_exist_be_enabled_and_have_the_caller_as_a_member,
+    the_session_type_must_fit_the_group_if_it_is_given,
+    a_priority_that_nothing_justifies_is_forbidden,
+    a_plain_reinvite_changes_nothing,
+    an_offer_with_no_codec_of_ours_gets_488_and_changes_nothing,
+    joining_affiliates_a_member_for_as_long_as_policy_says,
+    a_full_call_is_busy_and_affiliates_nobody,
+    a_higher_priority_pre_empts_the_lowest_and_an_equal_one_does_not,
+    congestion_refuses_all_but_an_emergency_call,
+    congestion_refuses_a_reinvite_unless_it_is_an_authorised_upgrade,
+    congestion_refuses_emergencies_too_if_policy_says_so,
+    a_waiting_caller_can_be_pre_empted,
+    pre_empting_the_only_participant_leaves_the_call_timed,
+    a_user_in_an_emergency_never_gives_way,
+}

@@ -72,3 +72,12 @@ fn a_participant_whose_affiliation_has_lapsed_is_removed_or_else_hears_of_an_eme
     let told = |seen: &Seen| seen.header("Call-ID").as_deref() == Some(third.call_id());
     assert!(lab.settle().iter().any(told));
 }
+
+on_server! {
+    the_call_goes_on_without_its_initiator_and_ends_when_one_is_left,
+    the_next_call_has_another_session_identity,
+    the_call_ends_below_the_groups_minimum,
+    one_who_has_left_is_invited_to_an_emergency,
+    only_affiliated_participants_count_towards_the_minimum,
+    a_participant_whose_affiliation_has_lapsed_is_removed_or_else_hears_of_an_emergency,
+}

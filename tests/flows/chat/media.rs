@@ -55,3 +55,11 @@ fn every_description_has_our_address_and_ports() {
         assert_eq!(ports(sdp), ports(&descriptions[0]));
     }
 }
+
+on_server! {
+    the_floor_priority_is_the_lower_of_the_offers_and_the_users,
+    no_floor_priority_is_given_where_none_was_offered,
+    no_floor_control_is_given_where_none_was_offered,
+    our_offers_keep_the_speech_attributes,
+    every_description_has_our_address_and_ports,
+}

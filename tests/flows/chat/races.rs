@@ -269,3 +269,26 @@ fn tng3_releases_a_call_whose_upgrade_is_waiting_and_leaves_no_emergency() {
     lab.reply(&waiting.update, 200);
     lab.expect_state(NORMAL);
 }
+
+on_server! {
+    an_emergency_that_is_overtaken_by_another_becomes_the_second,
+    a_peril_that_is_overtaken_by_an_emergency_yields_to_it,
+    an_ordinary_caller_does_not_revive_a_state_that_ended_while_it_waited,
+    an_ending_that_is_overtaken_by_another_is_not_told_again,
+    the_end_of_a_peril_does_not_lower_an_emergency_that_overtook_it,
+    an_emergency_that_waits_while_tng2_ends_the_last_one_begins_the_next,
+    a_bye_from_the_waiting_user_leaves_no_emergency,
+    a_cancel_from_the_waiting_caller_leaves_no_emergency_and_spares_the_call,
+    a_waiting_caller_holds_its_place_in_a_full_call,
+    a_user_whose_emergency_is_overtaken_still_hears_of_the_other_and_its_alert,
+    an_upgrade_that_begins_the_next_emergency_is_not_told_that_the_last_is_over,
+    a_caller_who_begins_the_next_emergency_is_not_told_that_the_last_is_over,
+    one_who_begins_the_next_peril_is_not_told_that_the_last_is_over,
+    one_who_has_ended_an_emergency_is_not_told_that_it_has_begun,
+    one_who_has_ended_a_peril_is_not_told_that_it_has_begun,
+    a_peril_caller_whom_an_emergency_no_longer_outranks_begins_its_peril_with_one_correction,
+    the_info_refuses_the_peril_though_the_emergency_ended_before_the_ack,
+    a_waiting_caller_keeps_the_call_open_when_the_last_participant_leaves,
+    a_first_caller_who_gives_up_leaves_no_call_behind,
+    tng3_releases_a_call_whose_upgrade_is_waiting_and_leaves_no_emergency,
+}

@@ -28,3 +28,8 @@ fn a_repeated_emergency_is_not_told_again() {
 fn a_repeated_peril_is_not_told_again() {
     expect_one_telling(Draft::imminent_peril);
 }
+
+on_server! {
+    a_repeated_emergency_is_not_told_again,
+    a_repeated_peril_is_not_told_again,
+}

@@ -132,3 +132,16 @@ fn a_call_that_begins_during_an_emergency_has_no_tng3_until_that_ends() {
     lab.quiet_for(10);
     lab.expect_release(&[&leg]);
 }
+
+on_server! {
+    tng3_runs_from_the_first_join_and_releases_the_call,
+    a_group_with_no_maximum_duration_has_no_tng3,
+    the_tng3_of_an_ended_call_does_not_touch_the_next,
+    tng2_takes_over_from_tng3_ends_the_emergency_and_hands_back,
+    a_second_users_emergency_does_not_restart_tng2_and_both_are_forgotten_at_its_end,
+    ending_the_emergency_by_reinvite_stops_tng2_and_starts_tng3,
+    ending_the_emergency_by_message_stops_tng2_and_starts_tng3,
+    a_peril_leaves_tng3_running,
+    an_emergency_outlives_its_call_until_tng2_runs_out,
+    a_call_that_begins_during_an_emergency_has_no_tng3_until_that_ends,
+}

@@ -106,3 +106,13 @@ fn only_a_participant_may_subscribe_and_only_to_its_own_call() {
         lab.subscribe(watch_call(&leg).header("Accept", accept).expires(0));
     }
 }
+
+on_server! {
+    a_subscriber_hears_who_joins_and_leaves_until_the_call_ends,
+    a_new_subscription_is_an_occasion_to_notify_all,
+    a_participant_who_is_removed_is_news_and_loses_its_own_subscription,
+    a_caller_is_dialling_in_until_it_is_answered_and_is_news_if_it_gives_up,
+    a_fetch_and_an_unsubscription_each_get_the_state_once_more,
+    the_iwf_or_the_group_may_forbid_subscriptions,
+    only_a_participant_may_subscribe_and_only_to_its_own_call,
+}

@@ -248,3 +248,17 @@ fn a_temporary_groups_data_follows_its_constituents() {
     let own = lab.subscribe(watch("unit3", "joint")).1;
     own.presents("joint", &[&format!("unit3 {} {LONGEST_DATE}", client_of("unit3"))]);
 }
+
+on_server! {
+    a_broadcast_call_takes_no_subscription,
+    what_a_constituent_reports_is_told_to_all_but_itself,
+    a_constituent_that_answers_later_is_subscribed_to_then,
+    our_subscription_ends_with_the_last_of_our_subscribers,
+    a_constituents_users_go_with_its_subscription_or_its_leg,
+    a_gap_in_partial_reports_is_mended_by_a_refresh,
+    as_a_constituent_we_tell_members_of_everyone_and_the_controller_of_our_own,
+    as_a_constituent_we_notify_of_a_member_who_answers_and_of_the_controller_leaving,
+    the_controllers_subscription_does_not_keep_ours_alive,
+    a_call_with_subscribers_that_becomes_a_constituent_subscribes_upwards,
+    as_a_constituent_we_refuse_strangers_and_keep_to_policy,
+}

@@ -92,7 +92,12 @@ fn our_member_starts_the_temporary_groups_call() {
         for tag in ["+g.3gpp.mcptt;", ICSI_TAG, "isfocus"] {
             upward.mentions("Contact", tag);
         }
-        upward.by("unit1").has("mcptt-calling-group-id", "fire").lacks("required");
+        // TS 24.379 6.3.4.1.4 names the group as the caller, and TS 29.379 6.6.4.1.4 the user.
+        if is_server() {
+            upward.by("fire").lacks("required");
+        } else {
+            upward.by("unit1").has("mcptt-calling-group-id", "fire").lacks("required");
+        }
         upward
             .asserts_the_controlling_role()
             .describes_our_media()
@@ -237,7 +242,10 @@ fn an_invite_that_we_cannot_take_part_in_is_refused() {
     let rival = from_partner(OFFICER).element("mcptt-calling-group-id", "sip:rival@mcptt.example");
     lab.ask(rival, 403).warns(HAS_FOCUS);
     lab.ask(from_partner(OFFICER).element("mcptt-request-uri", &id("nothing")), 404);
-    lab.ask(from_partner(OFFICER).element("mcptt-request-uri", &id("pair")), 480);
+    for user in ["unit1", "unit2", "unit4"] {
+        lab.ask(publish(user, "fire").expires(0), 200);
+    }
+    lab.ask(from_partner("radio1"), 480);
 }
 
 #[test]
@@ -323,4 +331,26 @@ fn the_partners_emergency_in_a_chat_call_is_not_echoed_to_it() {
     lab.accept_on(&member, "INVITE").by(OFFICER).at_priority(EMERGENCY);
     lab.decline("unit2");
     lab.decline("unit4");
+}
+
+on_server! {
+    the_partner_asks_whether_a_user_may_start_the_call,
+    a_call_to_a_regrouped_group_is_sent_to_the_temporary_group,
+    our_member_starts_the_temporary_groups_call,
+    our_members_request_is_checked_before_it_is_passed_on,
+    congestion_refuses_an_ordinary_call_from_either_side,
+    our_members_emergency_goes_up_and_then_to_the_others,
+    if_the_partner_refuses_we_control_the_call_ourselves,
+    a_caller_who_gives_up_cancels_our_request_too,
+    the_partners_call_is_passed_on_to_our_members,
+    an_unconfirmed_answer_is_enough_for_the_partner,
+    the_partner_is_told_of_required_members_and_waits_for_them,
+    the_partner_gets_the_best_refusal_when_all_decline,
+    an_invite_that_we_cannot_take_part_in_is_refused,
+    the_partners_emergency_is_ours_until_it_cancels,
+    a_call_that_is_going_on_is_merged_and_split_again,
+    a_merge_brings_the_partners_priority_and_a_split_may_end_the_call,
+    a_call_with_no_floor_control_gets_none,
+    a_call_that_loses_its_controlling_function_is_ours_to_time_again,
+    the_partners_emergency_in_a_chat_call_is_not_echoed_to_it,
 }

@@ -324,3 +324,26 @@ fn a_cancellation_that_comes_too_late_is_accepted_at_the_old_priority() {
     lab.change(first.reinvite().ending_peril().priority(IMMINENT_PERIL));
     lab.group_is_at(&first, NORMAL);
 }
+
+on_server! {
+    an_emergency_call_invites_with_its_alert_and_lasts_until_tng2_expires,
+    an_imminent_peril_call_invites_at_its_priority,
+    an_emergency_call_ends_a_peril_that_outlasted_its_call,
+    a_priority_call_affiliates_its_caller,
+    what_the_caller_was_not_granted_follows_in_an_info,
+    one_who_joins_with_an_emergency_upgrades_the_call,
+    a_further_emergency_is_told_to_every_member,
+    one_who_joins_in_peril_upgrades_the_call_or_is_reported,
+    one_who_joins_hears_what_was_not_granted,
+    a_participant_upgrades_the_call_and_cancels_again,
+    an_upgrade_lasts_until_tng2_expires,
+    another_users_alert_is_cancelled_once,
+    a_change_that_is_not_allowed_is_refused,
+    a_cancellation_that_is_not_allowed_says_what_still_stands,
+    a_change_that_is_partly_granted_is_followed_by_an_info,
+    a_participant_declares_a_peril_and_cancels_it,
+    one_who_accepts_late_hears_what_has_changed,
+    a_participant_cannot_borrow_another_users_rights,
+    an_emergency_that_a_joiner_brings_stops_tng3,
+    a_cancellation_that_comes_too_late_is_accepted_at_the_old_priority,
+}

@@ -194,3 +194,18 @@ fn a_user_in_an_emergency_never_gives_way() {
         }
     }
 }
+
+on_server! {
+    a_member_joins_by_the_group_or_by_the_session,
+    one_who_may_not_enter_is_refused,
+    a_session_that_is_over_cannot_be_rejoined,
+    congestion_refuses_a_rejoin_and_an_ordinary_reinvite,
+    a_full_call_admits_only_one_who_may_pre_empt,
+    two_who_start_the_call_at_once_meet_in_it,
+    a_chat_call_can_be_rejoined_too,
+    an_emergency_is_not_lost_in_a_rejoin,
+    one_who_affiliates_is_invited_and_one_who_deaffiliates_is_removed,
+    a_late_entry_tells_of_the_latest_emergency_and_of_no_other_users_alert,
+    nobody_is_invited_late_to_a_chat_call_or_to_a_full_one,
+    a_user_in_an_emergency_never_gives_way,
+}

@@ -166,3 +166,18 @@ fn the_warning_of_a_member_who_then_refuses_does_not_reach_the_caller() {
     lab.pick_up(&second);
     lab.connected(&call).1.lacks("Warning");
 }
+
+on_server! {
+    a_late_entry_answers_the_caller_who_is_waiting,
+    a_late_entry_answers_the_partners_controlling_function_too,
+    so_does_a_member_who_calls_in_uninvited,
+    a_late_entry_does_not_cut_short_what_the_caller_must_wait_for,
+    after_tng1_a_late_entry_lets_the_call_proceed,
+    an_alert_that_affiliates_its_sender_brings_the_sender_into_the_call,
+    one_who_accepts_late_hears_whose_emergency_or_peril_it_is_and_of_the_alert,
+    the_location_of_the_alert_is_kept_only_if_policy_allows,
+    a_late_entry_hears_who_is_in_peril,
+    subscribers_hear_of_one_who_accepts_an_emergency_chat_call,
+    roles_say_who_began_the_call_if_policy_asks_for_them,
+    the_warning_of_a_member_who_then_refuses_does_not_reach_the_caller,
+}

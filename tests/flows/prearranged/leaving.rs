@@ -72,3 +72,12 @@ fn another_users_emergency_outlives_a_caller_who_gives_up() {
     lab.accept_on(&late, "INVITE").at_priority(EMERGENCY);
     lab.quiet_for(2 * TNG1);
 }
+
+on_server! {
+    policy_may_end_the_call_with_its_initiator_and_with_nobody_else,
+    the_call_ends_below_the_groups_minimum,
+    a_member_who_leaves_during_the_set_up_does_not_end_it,
+    a_release_cancels_the_invitations_that_are_still_open,
+    tng3_ends_the_call,
+    another_users_emergency_outlives_a_caller_who_gives_up,
+}

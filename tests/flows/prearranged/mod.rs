@@ -1,11 +1,13 @@
 //! Prearranged and temporary group calls (TS 29.379 10.1.4, 6.6.3.3, 6.6.4).
 
+mod chat_constituent;
 mod conference_events;
 mod constituent;
 mod emergencies;
 mod joining;
 mod latecomers;
 mod leaving;
+mod mutual_aid;
 mod notifications;
 mod precedence;
 mod radios;
@@ -13,5 +15,6 @@ mod random;
 mod regrouped_rights;
 mod required;
 mod scenes;
+mod server;
 mod starting;
 mod temporary;

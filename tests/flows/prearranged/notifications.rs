@@ -43,3 +43,8 @@ fn one_who_is_in_early_hears_when_the_caller_is_answered() {
         assert!(last.method() == Some("NOTIFY") && !last.text.contains("dialing-in"), "{last:?}");
     }
 }
+
+on_server! {
+    subscribers_hear_of_each_way_of_coming_and_going,
+    one_who_is_in_early_hears_when_the_caller_is_answered,
+}

@@ -139,3 +139,13 @@ fn a_member_who_starts_the_partners_call_is_spared_only_at_the_groups_priority()
     lab.expect_for(TASK_FORCE, "INVITE").at_priority(EMERGENCY);
     lab.skip_trying();
 }
+
+on_server! {
+    an_emergency_caller_takes_a_place_in_a_full_call_unless_the_group_keeps_its_places,
+    a_full_chat_call_takes_an_emergency_caller_too_but_not_that_of_the_labs_pair,
+    a_whole_group_never_gives_way_to_one_caller,
+    congestion_spares_one_who_joins_an_emergency_chat_call,
+    the_priority_of_the_partners_call_beats_congestion_and_goes_on_to_our_members,
+    a_late_entry_has_that_priority_until_the_partner_gives_another,
+    a_call_that_the_partner_merges_gets_its_priority_too,
+}

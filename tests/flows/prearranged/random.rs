@@ -122,3 +122,7 @@ fn every_caller_is_answered_and_no_call_is_left_with_one_participant() {
         assert!(census.legs >= 2 * census.sessions, "seed {seed}: {census:?}");
     }
 }
+
+on_server! {
+    every_caller_is_answered_and_no_call_is_left_with_one_participant,
+}

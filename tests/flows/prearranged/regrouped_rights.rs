@@ -108,3 +108,12 @@ fn policy_may_leave_a_guest_ordinary_calls_only() {
     lab.ask(by_officer(&police).ending_emergency(), 403);
     lab.change(by_officer(&police));
 }
+
+on_server! {
+    a_constituents_bar_holds_for_a_call_to_it_and_for_those_with_no_other_way_in,
+    its_bar_on_alerts_costs_an_emergency_call_the_alert,
+    a_rule_of_its_document_still_tells_one_member_from_another,
+    a_guest_cancels_what_another_has_raised_only_if_policy_allows,
+    a_guest_cancels_its_own_alert_and_no_other,
+    policy_may_leave_a_guest_ordinary_calls_only,
+}

@@ -212,3 +212,23 @@ fn a_callers_own_emergency_does_not_keep_an_abandoned_call() {
     lab.cancelled(&fourth);
     lab.expect_release(&[&leg]);
 }
+
+on_server! {
+    the_caller_waits_for_the_required_member,
+    every_required_member_is_waited_for,
+    the_minimum_holds_after_the_required_have_answered,
+    nobody_waits_for_the_caller_or_for_a_member_who_is_not_affiliated,
+    required_members_get_the_places_first,
+    the_call_proceeds_when_tng1_expires,
+    policy_may_remind_the_caller_as_members_come_and_go,
+    the_call_is_abandoned_when_tng1_expires,
+    an_expiry_counts_only_once_enough_have_accepted,
+    a_required_members_refusal_abandons_the_call_at_once,
+    after_a_refusal_the_call_proceeds_once_the_others_have_responded,
+    a_call_that_all_decline_does_not_wait_for_tng1,
+    a_required_member_who_calls_in_is_there,
+    somebody_else_cannot_answer_for_a_required_member,
+    every_way_of_answering_reports_an_alert_that_was_not_allowed,
+    abandoning_a_call_spares_the_emergency_of_one_who_has_called_in,
+    a_callers_own_emergency_does_not_keep_an_abandoned_call,
+}

@@ -190,3 +190,21 @@ fn a_caller_who_gives_up_takes_the_call_away() {
     lab.cancelled(&fourth);
     lab.expect_release(&[&leg]);
 }
+
+on_server! {
+    the_affiliated_members_are_invited_and_the_first_to_accept_starts_the_call,
+    a_request_that_may_not_start_a_call_is_refused,
+    congestion_refuses_all_but_priority_calls,
+    an_unconfirmed_answer_starts_the_call_at_once,
+    with_no_buffering_the_caller_waits_for_every_response,
+    the_caller_waits_for_the_minimum_to_start,
+    a_call_that_too_few_accept_fails_whichever_response_is_last,
+    when_all_decline_the_caller_gets_the_best_refusal,
+    a_caller_with_nobody_to_call_gets_480,
+    a_member_whose_media_is_unusable_does_not_count,
+    only_as_many_are_invited_as_fit_and_the_caller_is_told,
+    a_place_that_is_declined_goes_to_the_next_member_if_policy_says_so,
+    the_warnings_of_those_who_accept_reach_the_caller,
+    a_broadcast_call_is_announced_as_one,
+    a_caller_who_gives_up_takes_the_call_away,
+}

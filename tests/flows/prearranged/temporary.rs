@@ -335,3 +335,23 @@ fn a_dedicated_emergency_group_still_takes_the_call_once_it_is_regrouped() {
         }
     }
 }
+
+on_server! {
+    our_members_are_invited_once_each_and_the_partners_group_as_a_whole,
+    a_member_must_be_affiliated_to_a_constituent_of_a_group_in_service,
+    a_priority_call_reaches_the_partners_group,
+    a_user_of_the_partners_group_upgrades_and_cancels,
+    the_caller_waits_for_a_group_that_has_required_members,
+    the_users_whom_a_refusing_group_lists_are_invited_as_far_as_they_fit,
+    a_floor_request_is_taken_from_a_constituent_group_only,
+    a_non_controlling_function_starts_the_call_and_is_not_invited_back,
+    a_non_controlling_function_joins_the_call,
+    a_stranger_is_sent_to_the_first_function_that_authorises_the_call,
+    only_the_group_that_the_caller_names_is_asked,
+    a_stranger_whom_nobody_authorises_gets_the_most_telling_refusal,
+    a_disabled_constituent_neither_calls_nor_is_called,
+    affiliation_to_a_constituent_brings_a_member_into_the_call_and_out_again,
+    a_required_member_of_ours_does_not_end_the_wait_for_the_partners,
+    nobody_vouches_for_a_caller_where_every_constituent_is_ours,
+    a_dedicated_emergency_group_still_takes_the_call_once_it_is_regrouped,
+}

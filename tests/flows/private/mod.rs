@@ -8,5 +8,7 @@ mod from_radios;
 mod profiles;
 mod radio_emergencies;
 mod scenes;
+mod server_calls;
+mod server_emergencies;
 mod terminating;
 mod to_radios;
