@@ -16,3 +16,4 @@ mod recording;
 mod request_kinds;
 mod schemas;
 mod sip;
+mod speech;

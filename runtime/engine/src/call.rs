@@ -44,6 +44,7 @@ struct Leg {
     attached: Cell<bool>,
     joined: Cell<bool>,
     notes: LegNotes,
+    media: crate::plane::LegMedia,
     established: Cell<bool>,
     private_state: PrivateState,
     /// Our requests in it that have no final response yet.
@@ -146,6 +147,7 @@ impl Dialog {
 
     pub(crate) fn note_established(&self, established: bool) {
         self.0.established.update(|before| before || established);
+        self.0.media.controls.live.set(self.established());
     }
 
     pub(crate) fn private_state(&self) -> &PrivateState {
@@ -154,6 +156,19 @@ impl Dialog {
 
     pub(crate) fn is_radio_call(&self) -> bool {
         self.0.session.0.of_radio
+    }
+
+    pub(crate) fn media(&self) -> &crate::plane::LegMedia {
+        &self.0.media
+    }
+
+    /// A number that the legs of its session share, and no others.
+    pub(crate) fn room(&self) -> usize {
+        Rc::as_ptr(&self.0.session.0).addr()
+    }
+
+    pub(crate) fn written(&self) -> bodies::Sdp {
+        self.0.written.borrow().clone()
     }
 
     pub(crate) fn is_attached(&self) -> bool {
@@ -196,6 +211,7 @@ impl Node {
 
     pub(crate) fn detach(&self, leg: &Dialog) {
         leg.0.attached.set(false);
+        self.end_media(leg);
         self.end_radio_call(leg);
         self.end_subscriptions_of(leg);
         leg.0.session.0.dialogs.borrow_mut().retain(|other| other != leg);
@@ -278,6 +294,7 @@ impl Cx {
             attached: Cell::new(true),
             joined: Cell::new(false),
             notes: LegNotes::default(),
+            media: Default::default(),
             established: Cell::new(false),
             private_state: PrivateState::default(),
             written: RefCell::new(bodies::Sdp { origin, ..Default::default() }),

@@ -187,7 +187,9 @@ pub struct Regrouping {
 pub struct MediaConfig {
     /// `None` for the address at which the peer reaches our SIP side.
     pub address: Option<IpAddr>,
-    pub speech_port: u16,
-    pub floor_port: u16,
+    /// The ports on which the host listens. Most legs get the first pair.
+    pub ports: Vec<shall_media::switch::Pair>,
+    /// Whether the first packet of a peer behind a NAT may correct its address.
+    pub latch: bool,
     pub codecs: Vec<Codec>,
 }

@@ -1,5 +1,7 @@
 //! The engine as its host sees it, and the step from the endpoint's events to the rules'.
 
+mod media;
+
 use std::cell::{Cell, RefCell};
 use std::collections::HashMap;
 use std::rc::Rc;
@@ -35,6 +37,8 @@ pub struct Census {
     /// Those of the calls that we control.
     pub legs: usize,
     pub radio_calls: usize,
+    /// Legs of any kind that have media.
+    pub media_lines: usize,
     pub subscriptions: usize,
     pub timers: usize,
     pub tasks: usize,
@@ -69,6 +73,7 @@ impl Engine {
             kind: config.node,
             identities: config.identities,
             access: crate::access::Access::new(config.access),
+            plane: crate::plane::Plane::new(&config.media),
             media: config.media,
             congested_at: config.congested_at,
             policy: config.policy,
@@ -186,6 +191,7 @@ impl Engine {
             dialogs: endpoint.dialog_count(),
             sessions: node.sessions.borrow().len(),
             legs: node.legs.borrow().values().filter(|leg| !leg.is_radio_call()).count(),
+            media_lines: node.plane.switch.borrow().line_count(),
             radio_calls: node.radio.borrow().call_count(),
             subscriptions: endpoint.subscription_count(),
             timers: node.timers.borrow().len(),
@@ -207,7 +213,13 @@ impl Engine {
                 self.node.raise(Event::ChangeOfGroup { group });
                 continue;
             }
-            let Some(event) = self.node.endpoint.borrow_mut().poll_event() else { return };
+            let event = self.node.endpoint.borrow_mut().poll_event();
+            let Some(event) = event else {
+                if self.node.poll_plane() {
+                    continue;
+                }
+                return;
+            };
             if let Some(prack) = self.node.handle_event(event) {
                 // A rule that waits for the PRACK may answer it. If none does, we do.
                 self.pool.run_until_stalled();

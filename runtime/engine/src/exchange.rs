@@ -42,6 +42,7 @@ impl Node {
     fn render(self: &Rc<Self>, draft: &Message, path: Path) -> (Headers, Bytes) {
         let mut content = draft.content_mut();
         if let Some((leg, sdp)) = draft.leg().zip(content.bodies.sdp.as_mut()) {
+            self.address_media(draft, sdp, path);
             leg.stamp(sdp, matches!(draft.kind(), Kind::Request(_)));
         }
         let mut headers = content.headers.clone();
@@ -91,6 +92,7 @@ impl Node {
         let is_invite = incoming.received.request.is(Method::Invite);
         if let Some(leg) = request.leg().filter(|_| response.status < 300) {
             self.agree(&leg, draft.content().bodies.sdp.clone());
+            self.answer_media(&leg, request, draft);
             leg.note_established(is_invite && response.is_success());
         }
         let reliable = [&response.headers, &incoming.received.request.headers];
@@ -182,6 +184,9 @@ impl Node {
         }
         let reaction = Message::reaction(status, response.headers, &response.body);
         self.unprotect(&reaction, &response.body);
+        if status < 300 {
+            self.take_answer(&draft, &reaction);
+        }
         if let Some(leg) = draft.leg().filter(|_| (200..300).contains(&status)) {
             let (offer, answer) = (draft.content(), reaction.content());
             let offer = offer.bodies.sdp.clone();
@@ -225,7 +230,9 @@ impl Node {
 
     pub(crate) fn receive_ack(&self, invite: ServerId, ack: Option<sip::Request>) {
         let Some(feed) = self.unacknowledged.borrow_mut().remove(&invite) else { return };
-        ack.into_iter().for_each(|ack| feed.push(Message::reaction(0, ack.headers, &ack.body)));
+        let ack = ack.map(|ack| Message::reaction(0, ack.headers, &ack.body));
+        self.take_late_answer(invite, ack.as_ref());
+        ack.into_iter().for_each(|ack| feed.push(ack));
         feed.close();
     }
 }

@@ -194,11 +194,11 @@ impl Cx {
     }
 
     pub fn our_speech_address(&self) -> MediaAddress {
-        self.our_address(self.node.media.speech_port)
+        self.our_address(self.node.media.ports.first().map_or(0, |pair| pair.speech))
     }
 
     pub fn our_floor_address(&self) -> MediaAddress {
-        self.our_address(self.node.media.floor_port)
+        self.our_address(self.node.media.ports.first().map_or(0, |pair| pair.floor))
     }
 
     fn our_address(&self, port: u16) -> MediaAddress {

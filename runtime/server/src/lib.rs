@@ -3,6 +3,7 @@
 mod api;
 mod config;
 mod log;
+mod media;
 mod server;
 mod sockets;
 mod tcp;

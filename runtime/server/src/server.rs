@@ -10,6 +10,7 @@ use std::time::{Duration, Instant};
 
 use bytes::Bytes;
 use shall_engine::Engine;
+use shall_media::switch::Batch;
 use shall_sip::{Flow, MAX_MESSAGE, Routing, Transmit, Transport};
 use tokio::io::ReadBuf;
 use tokio::net::TcpStream;
@@ -19,6 +20,7 @@ use tracing::{error, info, warn};
 use crate::api::{Api, Gateways};
 use crate::config::{Config, peer_fault};
 use crate::log::Log;
+use crate::media::{self, Arrival, MediaSockets};
 use crate::sockets::Listener;
 use crate::tcp::{Connections, Input};
 
@@ -32,6 +34,8 @@ pub struct Server {
     engine: Engine,
     routing: Routing,
     listeners: Vec<Listener>,
+    media: MediaSockets,
+    batch: Batch,
     views: HashMap<(usize, IpAddr), SocketAddr>,
     connections: Connections,
     inputs: mpsc::Receiver<Input>,
@@ -43,7 +47,7 @@ pub struct Server {
 
 impl Server {
     /// Must be called inside a tokio runtime.
-    pub fn bind(config: Config) -> io::Result<Self> {
+    pub fn bind(mut config: Config) -> io::Result<Self> {
         let routed = config.neighbours.routes.values().map(|route| route.1);
         let mut neighbours = routed.chain([config.peer]);
         if let Some(fault) = neighbours.find_map(|remote| peer_fault(remote, &config.listen)) {
@@ -61,12 +65,15 @@ impl Server {
         let routing = routing.ok_or(io::ErrorKind::AddrNotAvailable)?;
         let (rules, now) = (&shall_rules::RULES, Instant::now());
         let (connections, inputs) = Connections::new();
+        let media = MediaSockets::bind(&mut config)?;
         Ok(Self {
             api: config.http.map(Api::bind).transpose()?,
             gateways: Gateways::new(&config.engine),
             engine: Engine::new(rules, config.engine, routing.clone(), now, rand::make_rng()),
             routing,
             listeners,
+            media,
+            batch: Batch::default(),
             views: HashMap::new(),
             connections,
             inputs,
@@ -78,11 +85,12 @@ impl Server {
     /// Serves until `shutdown` is done.
     pub async fn run(mut self, shutdown: impl Future<Output = ()>) {
         for listener in &self.listeners {
-            info!(sip = %listener.address, peer = %self.routing.peer.remote, "listening on UDP and TCP");
+            info!(sip = %listener.address, peer = %self.routing.peer.remote, media = %self.media.summary(), "listening on UDP and TCP");
         }
         if let Some(api) = self.api.take() {
             api.spawn(&self.gateways);
         }
+
         let mut shutdown = std::pin::pin!(shutdown);
         let mut timer = std::pin::pin!(tokio::time::sleep(Duration::ZERO));
         let mut buffer = vec![0; MAX_MESSAGE];
@@ -108,6 +116,7 @@ impl Server {
                         accept_after = Instant::now() + ACCEPT_PAUSE;
                     }
                 },
+                arrival = self.media.receive() => self.handle_media(&arrival),
                 Some(input) = self.inputs.recv() => self.handle_input(input),
                 Some(input) = self.gateways.next_input() => {
                     self.set_date();
@@ -124,6 +133,15 @@ impl Server {
     fn drive(&mut self, input: impl FnOnce(&mut Engine, Instant)) {
         self.set_date();
         contain(|| input(&mut self.engine, Instant::now()));
+    }
+
+    fn handle_media(&mut self, arrival: &Arrival) {
+        let (now, bytes) = (Instant::now(), self.media.bytes(arrival));
+        contain(|| {
+            if let Err(dropped) = self.engine.handle_media(now, arrival.port, arrival.from, bytes) {
+                self.log.count_drop(arrival.from, media::cause(dropped), now);
+            }
+        });
     }
 
     fn set_date(&mut self) {
@@ -194,6 +212,10 @@ impl Server {
                 self.drive(|engine, now| engine.handle_unreachable(now, flow));
             }
         }
+        self.engine.poll_media(&mut self.batch);
+        let unsent =
+            |to| self.log.count_drop(to, "media for this address cannot be sent", Instant::now());
+        self.media.send(&self.batch, unsent);
         while let Some(report) = self.engine.poll_report() {
             self.log.write(report, Instant::now());
         }

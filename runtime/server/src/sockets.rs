@@ -7,7 +7,7 @@ use socket2::{Domain, Socket, Type};
 use tokio::net::{TcpListener, UdpSocket};
 
 /// Room for the responses to a large fan-out. The kernel may grant less.
-const RECEIVE_BUFFER: usize = 4 << 20;
+pub(crate) const RECEIVE_BUFFER: usize = 4 << 20;
 
 pub(crate) struct Listener {
     pub(crate) address: SocketAddr,
@@ -16,7 +16,7 @@ pub(crate) struct Listener {
     pub(crate) tcp: TcpListener,
 }
 
-fn bound(address: SocketAddr, kind: Type) -> io::Result<Socket> {
+pub(crate) fn bound(address: SocketAddr, kind: Type) -> io::Result<Socket> {
     let socket = Socket::new(Domain::for_address(address), kind, None)?;
     if address.is_ipv6() {
         socket.set_only_v6(true)?;

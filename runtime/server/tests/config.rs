@@ -43,7 +43,10 @@ fn what_a_file_leaves_out_has_its_documented_default() {
     assert_eq!((config.peer_transport, config.follow_contact), (Transport::Udp, true));
     assert_eq!((config.max_connections, config.engine.congested_at), (512, 250_000));
     let media = &config.engine.media;
-    assert_eq!((media.speech_port, media.floor_port, media.codecs.len()), (40_000, 40_002, 3));
+    assert_eq!(
+        (media.ports[0].speech, media.ports[0].floor, media.codecs.len()),
+        (40_000, 40_002, 3)
+    );
     let (user, group) = (&config.engine.users[0], &config.engine.groups[0]);
     assert_eq!(
         (user.priority, &*user.organisation, user.rights.alert),

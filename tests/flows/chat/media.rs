@@ -49,10 +49,14 @@ fn every_description_has_our_address_and_ports() {
         let streams = sdp.lines().filter(|line| line.starts_with("m="));
         streams.map(|line| line.split(' ').nth(1).unwrap().into()).collect()
     };
+    let lab = shall_server::Config::parse("test", shall_server::LAB.as_bytes());
+    let ours = lab.unwrap().engine.media.ports;
     let descriptions = descriptions(&OFFER.replace("127.0.0.1", "192.0.2.7"));
     for sdp in &descriptions {
         assert!(sdp.contains("c=IN IP4 127.0.0.1") && !sdp.contains("192.0.2.7"), "{sdp}");
-        assert_eq!(ports(sdp), ports(&descriptions[0]));
+        let is_ours = |pair: &&shall_media::switch::Pair| pair.speech.to_string() == ports(sdp)[0];
+        let pair = ours.iter().find(is_ours).unwrap_or_else(|| panic!("not our port:\n{sdp}"));
+        assert_eq!(ports(sdp)[1], pair.floor.to_string());
     }
 }
 

@@ -10,6 +10,7 @@ mod clients;
 mod compose;
 mod events;
 mod evidence;
+mod media;
 mod nodes;
 mod radio;
 mod scenes;
@@ -25,6 +26,7 @@ use std::time::{Duration, Instant};
 pub(crate) use clients::*;
 pub(crate) use compose::*;
 pub(crate) use events::*;
+pub(crate) use media::Media;
 pub(crate) use nodes::{be_server, is_server, on_server};
 pub(crate) use radio::identity;
 use rand::SeedableRng;
@@ -61,6 +63,7 @@ pub(crate) struct Lab {
     pub(crate) reports: Vec<Report>,
     serial: u32,
     gateway: radio::Gateway,
+    pub(crate) wire: media::Wire,
 }
 
 /// The test's end of a dialog.
@@ -143,6 +146,7 @@ impl Lab {
             reports: Vec::new(),
             serial: 0,
             gateway: radio::Gateway::default(),
+            wire: media::Wire::default(),
         }
     }
 
@@ -197,6 +201,7 @@ impl Lab {
             }
         }
         self.gateway.outputs.extend(std::iter::from_fn(|| self.engine.poll_radio()));
+        self.collect_media();
         self.reports.extend(std::iter::from_fn(|| self.engine.poll_report()));
     }
 

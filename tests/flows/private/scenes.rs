@@ -199,8 +199,10 @@ impl Seen {
     #[track_caller]
     pub(super) fn has_floor_control(&self) -> bool {
         let sdp = self.sdp().unwrap_or_else(|| panic!("no SDP:\n{}", self.text));
-        assert!(sdp.contains("m=audio 40000 ") && sdp.contains("AMR-WB/16000"), "{sdp}");
-        assert_eq!(sdp.contains("m=application"), sdp.contains("m=application 40002 "), "{sdp}");
+        assert!(sdp.contains("m=audio ") && sdp.contains("AMR-WB/16000"), "{sdp}");
+        for theirs in ["m=audio 0 ", "m=audio 30000 ", "m=application 0 ", "m=application 30002 "] {
+            assert!(!sdp.contains(theirs), "{sdp}");
+        }
         sdp.contains("m=application")
     }
 

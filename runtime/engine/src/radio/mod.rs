@@ -3,6 +3,7 @@
 //! A gateway gives [`Order`]s and hears [`News`]. To the rules both look like messages, so that an
 //! order is read, answered and checked for an answer just as a SIP request is.
 
+mod audio;
 mod calls;
 mod news;
 mod orders;

@@ -92,8 +92,10 @@ pub(super) struct Identities {
 #[serde(deny_unknown_fields)]
 pub(super) struct Media {
     pub(super) address: Option<IpAddr>,
-    pub(super) speech_port: Option<NonZeroU16>,
-    pub(super) floor_port: Option<NonZeroU16>,
+    pub(super) speech_port: Option<Spanned<NonZeroU16>>,
+    pub(super) floor_port: Option<Spanned<NonZeroU16>>,
+    pub(super) ports: Option<Spanned<String>>,
+    pub(super) latch: Option<bool>,
     pub(super) codecs: Option<Spanned<Vec<CodecName>>>,
 }
 

@@ -8,6 +8,7 @@ mod file;
 mod group_calls;
 mod http;
 mod keys;
+mod media;
 mod policy;
 
 use std::fmt;
@@ -17,7 +18,7 @@ use std::ops::Range;
 use std::path::Path;
 
 use ipnet::IpNet;
-use shall_engine::{Identities, MediaConfig};
+use shall_engine::Identities;
 use shall_sip::Transport;
 use toml::Spanned;
 
@@ -52,6 +53,7 @@ pub struct Config {
     pub follow_contact: bool,
     pub neighbours: access::Neighbours,
     pub max_connections: usize,
+    pub media_ports: media::MediaPorts,
     /// `None` for no radio API.
     pub http: Option<HttpConfig>,
     pub engine: shall_engine::Config,
@@ -143,6 +145,7 @@ impl Config {
         if let Some(codecs) = media.codecs.as_ref().filter(|codecs| codecs.get_ref().is_empty()) {
             mistakes.at(codecs.span(), "`codecs` needs at least one codec");
         }
+        let (media, media_ports) = media::check(&media, mistakes);
         let documents = Documents::read(&documents, folder, mistakes);
         let policy = policy::check(&shall_rules::RULES, policy, &documents.settings, mistakes);
         let node = file.node.into();
@@ -165,12 +168,7 @@ impl Config {
             },
             users,
             groups,
-            media: MediaConfig {
-                address: media.address,
-                speech_port: media.speech_port.map_or(40_000, Into::into),
-                floor_port: media.floor_port.map_or(40_002, Into::into),
-                codecs: media.codecs(),
-            },
+            media,
             congested_at: limits.congested_at.unwrap_or(250_000),
             policy,
         };
@@ -184,6 +182,7 @@ impl Config {
             follow_contact: peer.follow_contact,
             max_connections: limits.connections.unwrap_or(512),
             http: http.map(|http| http::check(http, folder, mistakes)),
+            media_ports,
             engine,
             warnings,
         };
