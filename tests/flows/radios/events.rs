@@ -99,6 +99,7 @@ fn a_watcher_hears_of_an_implicit_affiliation_that_is_accepted_and_of_no_other()
     scene.refuse(&invite, 403, |refusal| refusal);
     scene.expect_nothing();
     let call = scene.in_call(&[]);
+    let groups = ["radio1 fire affiliated", "radio1 ops affiliated", "radio1 traffic affiliated"];
     scene.notified(&watcher).presents("radio1", &groups);
     scene.leave(&call);
     scene.in_call(&[]);
