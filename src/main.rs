@@ -15,6 +15,7 @@ mod output;
 mod read;
 mod rule_folder;
 mod serve;
+mod token;
 mod trace;
 mod vocabulary;
 
@@ -32,6 +33,8 @@ enum Command {
     Serve(serve::Args),
     /// Write a commented configuration
     Init(init::Args),
+    /// Issue an access token for a lab's MCPTT user
+    Token(token::Args),
     /// Check the rules
     Check(check::Args),
     /// Show what a CR changes and which rules it touches, or apply it
@@ -62,6 +65,7 @@ fn main() -> ExitCode {
     let outcome = match Command::parse() {
         Command::Serve(args) => serve::run(args),
         Command::Init(args) => init::run(args),
+        Command::Token(args) => token::run(args),
         Command::Check(args) => check::run(args),
         Command::Cr(args) => cr::run(args),
         Command::Draft(args) => draft::run(args),

@@ -66,7 +66,7 @@ fn play_calls(lab: &mut Lab) {
     lab.settle();
 }
 
-fn validate(body: &str, schema: &str) {
+pub(crate) fn validate(body: &str, schema: &str) {
     let schema = format!("{}/../shared/schemas/{schema}", env!("CARGO_MANIFEST_DIR"));
     let mut xmllint = Command::new("xmllint")
         .args(["--nonet", "--noout", "--schema", &schema, "-"])

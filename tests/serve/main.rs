@@ -3,6 +3,7 @@
 mod alerts;
 mod api;
 mod bad_input;
+mod clients;
 mod gateway;
 mod iwf;
 mod link;

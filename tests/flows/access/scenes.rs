@@ -76,3 +76,48 @@ pub(super) fn claims(notify: &Seen) -> Vec<String> {
     let pairs = values(notify, "group").into_iter().zip(values(notify, "status"));
     pairs.map(|(group, status)| format!("{} {status}", short(&group))).collect()
 }
+
+/// A handset whose public user identity is no MCPTT ID.
+pub(super) fn phone() -> Client {
+    Client::at_port("sip:+15550100@ims.example", 7000)
+}
+
+pub(super) fn authorisation_of(client: &Client, user: &str) -> Draft {
+    client.settings("manual").element("mcptt-access-token", &token_of(user))
+}
+
+pub(super) fn alert_of(client: &Client, group: &str) -> Draft {
+    client.request_for("MESSAGE", group).element("alert-ind", "true")
+}
+
+impl Lab {
+    /// A client's request, which must be passed on. It gets this status there, and so does the client.
+    #[track_caller]
+    pub(super) fn pass_through(&mut self, client: &Client, request: Draft, status: u16) -> Seen {
+        let sent = self.at(client).send(request);
+        let onward = self.at_peer().expect_request(sent.method());
+        self.reply(&onward, status);
+        self.expect(&sent, status);
+        onward
+    }
+
+    /// Subscribes a client to its own affiliations.
+    #[track_caller]
+    pub(super) fn watch_own(&mut self, client: &Client) -> Leg {
+        let (leg, _) = self.at(client).subscribe(client.watch(&client.user));
+        self.at_peer();
+        leg
+    }
+
+    #[track_caller]
+    pub(super) fn hears_next(&mut self, watch: &Leg) -> Vec<String> {
+        claims(&self.notified(watch))
+    }
+
+    /// What the last of so many NOTIFYs says.
+    #[track_caller]
+    pub(super) fn hears_last(&mut self, watch: &Leg, count: usize) -> Vec<String> {
+        (1..count).for_each(|_| drop(self.notified(watch)));
+        self.hears_next(watch)
+    }
+}

@@ -104,6 +104,12 @@ pub(super) fn check(
         };
         user.access.is_served = is_server && !user.is_radio && !elsewhere;
     }
+    // A served user's implicit affiliations begin with service authorisation, not at the start.
+    let served = engine.users.iter().filter(|user| user.access.is_served);
+    let implicit: HashMap<_, _> = served.map(|user| (&user.id, &user.automatic_groups)).collect();
+    for group in &mut engine.groups {
+        group.affiliated.retain(|id| implicit.get(id).is_none_or(|own| !own.contains(&group.id)));
+    }
 }
 
 fn add_route(

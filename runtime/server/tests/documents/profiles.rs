@@ -21,7 +21,11 @@ fn a_profile_gives_the_user_its_values() {
     assert!(covers(Purpose::Alert, ELSEWHERE));
     assert!(covers(Purpose::PrivateCall, BOB) && !covers(Purpose::PrivateCall, ELSEWHERE));
     assert!(covers(Purpose::ManualCall, BOB) && !covers(Purpose::AutomaticCall, BOB));
-    assert!(ann.automatic_groups.is_empty());
+    assert_eq!(ann.automatic_groups, [id(RESCUE)]);
+
+    let site = Site::new().edit("f.toml", "peer =", "node = \"server\"\npeer =");
+    let config = site.edit("f.toml", "p@mcptt", "p@other").load();
+    assert!(user(&config, ANN).access.is_served && group(&config, RESCUE).affiliated.is_empty());
 
     let config = Site::new().edit("f.toml", "users", "radios").load();
     assert!(user(&config, ANN).is_radio && user(&config, ANN).automatic_groups == [id(RESCUE)]);
@@ -40,6 +44,8 @@ fn each_action_grants_its_own_right_alone() {
         ("emergency-private-call", |user| user.rights.private_emergency),
         ("cancel-private-emergency-call", |user| user.rights.cancel_private_emergency),
         ("request-affiliated-groups", |user| user.rights.watch_affiliations),
+        ("request-to-affiliate-other-users", |user| user.access.may_affiliate_others),
+        ("recommend-to-affiliate-other-users", |user| user.access.may_recommend_affiliations),
         ("force-auto-answer", |user| user.rights.force_answer),
         ("private-call", |user| user.private_calls.may_make),
         ("private-call-participation", |user| user.private_calls.may_take),
@@ -111,7 +117,7 @@ fn of_several_profiles_the_enabled_and_preselected_one_holds() {
 #[test]
 fn a_profile_limits_the_users_groups_and_calls() {
     let config =
-        edited("<OnNetwork>", "<OnNetwork><MaxAffiliationsN2>3</MaxAffiliationsN2>").load();
+        edited("</OnNetwork>", "<MaxAffiliationsN2>3</MaxAffiliationsN2></OnNetwork>").load();
     let ann = user(&config, ANN);
     assert_eq!((ann.max_affiliations, ann.max_group_calls), (Some(3), Some(4)));
 }
