@@ -1,6 +1,7 @@
 //! The command line: a file for each subcommand.
 
 mod check;
+mod completions;
 mod cr;
 mod deviations;
 mod diff;
@@ -11,6 +12,8 @@ mod fmt;
 mod init;
 mod lint;
 mod lock;
+mod logging;
+mod man;
 mod output;
 mod read;
 mod rule_folder;
@@ -59,6 +62,10 @@ enum Command {
     Diff(diff::Args),
     /// Find defects in a spec's own text
     Lint(lint::Args),
+    /// Write the manual pages
+    Man(man::Args),
+    /// Print the completion script for a shell
+    Completions(completions::Args),
 }
 
 fn main() -> ExitCode {
@@ -78,6 +85,8 @@ fn main() -> ExitCode {
         Command::Read(args) => read::run(args),
         Command::Diff(args) => diff::run(args),
         Command::Lint(args) => lint::run(args),
+        Command::Man(args) => man::run(args),
+        Command::Completions(args) => completions::run(args),
     };
     outcome.unwrap_or_else(|error| {
         output::complain(&format!("error: {error:#}"));

@@ -7,7 +7,7 @@ use std::process::ExitCode;
 use anyhow::Context;
 use shall_server::{Config, Server};
 
-use crate::output;
+use crate::{logging, output};
 
 #[derive(clap::Args)]
 pub(crate) struct Args {
@@ -25,6 +25,9 @@ pub(crate) struct Args {
     /// Reserved: nothing is stored yet
     #[arg(long, value_name = "DIR")]
     data: Option<PathBuf>,
+    /// The form of the log, which goes to standard error
+    #[arg(long, value_name = "FORMAT", env = "SHALL_LOG_FORMAT", default_value = "text")]
+    log_format: logging::Format,
     /// Read the configuration and its documents, print the warnings, and serve nothing
     #[arg(long, conflicts_with_all = ["sip", "peer", "http", "data"])]
     check: bool,
@@ -54,10 +57,7 @@ pub(crate) fn run(args: Args) -> anyhow::Result<ExitCode> {
         config.http.get_or_insert_default().listen = Some(http);
     }
 
-    // Calls must not wait for a slow reader of the log. The guard flushes it on the way out.
-    let (writer, _guard) = tracing_appender::non_blocking(std::io::stderr());
-    let log = tracing_subscriber::fmt().with_writer(writer).with_target(false);
-    log.with_ansi(output::stderr_has_colour()).init();
+    let _guard = logging::start(args.log_format);
     config.warnings.iter().for_each(|warning| tracing::warn!("{warning}"));
     if args.data.is_some() {
         tracing::warn!("--data has no effect: there is no store yet");
