@@ -10,6 +10,7 @@ mod leaving;
 mod mutual_aid;
 mod notifications;
 mod precedence;
+mod profiles;
 mod radios;
 mod random;
 mod regrouped_rights;
