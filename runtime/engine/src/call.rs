@@ -212,6 +212,7 @@ impl Node {
     pub(crate) fn detach(&self, leg: &Dialog) {
         leg.0.attached.set(false);
         self.end_media(leg);
+        self.end_floor(leg);
         self.end_radio_call(leg);
         self.end_subscriptions_of(leg);
         leg.0.session.0.dialogs.borrow_mut().retain(|other| other != leg);
@@ -222,7 +223,8 @@ impl Node {
     }
 
     pub(crate) fn agree(&self, leg: &Dialog, sdp: Option<bodies::Sdp>) {
-        let (Some(sdp), Some((id, _))) = (sdp, leg.binding()) else { return };
+        let (Some(mut sdp), Some((id, _))) = (sdp, leg.binding()) else { return };
+        sdp.floor_mut().into_iter().for_each(|floor| leg.note_agreed(floor));
         self.endpoint.borrow_mut().set_local_sdp(id, leg.0.written.borrow().write().into());
         leg.0.agreed.replace(Some(sdp));
     }

@@ -167,6 +167,10 @@ pub struct CallSetup {
     pub may_not_join: Vec<Identity>,
     /// Whether an emergency caller is refused by a full call, like any other.
     pub keeps_places: bool,
+    /// The members with `<on-network-recvonly>`.
+    pub receive_only: Vec<Identity>,
+    /// T4: `<on-network-hang-timer>`.
+    pub hang_time: Option<Duration>,
     /// Whether every call is a broadcast call.
     pub broadcast: bool,
     /// `<preferred-voice-encodings>`, the best first.

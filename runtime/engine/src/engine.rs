@@ -93,6 +93,7 @@ impl Engine {
             sent: RefCell::default(),
             events: RefCell::new(crate::events::Events::new(now)),
             radio: RefCell::default(),
+            floor: Default::default(),
             reports: RefCell::default(),
             recording: Cell::new(false),
             visits: RefCell::default(),
@@ -215,7 +216,7 @@ impl Engine {
             }
             let event = self.node.endpoint.borrow_mut().poll_event();
             let Some(event) = event else {
-                if self.node.poll_plane() {
+                if self.node.poll_floor() || self.node.poll_plane() {
                     continue;
                 }
                 return;

@@ -13,7 +13,7 @@ mod events;
 mod exchange;
 mod fallback;
 mod feed;
-mod floor_input;
+mod floor;
 mod group;
 mod identity;
 pub mod list;
@@ -68,6 +68,7 @@ pub mod words {
     pub use crate::events::{Attendee, Claim, Conference, Date, Filter, Interest};
     pub use crate::events::{Presence, Subscription, Tuple};
     pub use crate::feed::Watch;
+    pub use crate::floor::{FloorMessage, GeneralState, InterfaceState, ParticipantState, Track};
     pub use crate::group::{Affiliation, Group, Time};
     pub use crate::identity::Identity;
     pub use crate::list;

@@ -50,16 +50,16 @@ impl Sdp {
         self.0.borrow_mut().speech_mut().map(edit);
     }
 
-    fn edit_floor(&self, edit: impl FnOnce(&mut Floor)) {
+    pub(crate) fn read_floor<T>(&self, read: impl FnOnce(&Floor) -> T) -> Option<T> {
+        self.0.borrow().floor().map(read)
+    }
+
+    pub(crate) fn edit_floor(&self, edit: impl FnOnce(&mut Floor)) {
         self.0.borrow_mut().floor_mut().map(edit);
     }
 
     pub fn has_floor_control(&self) -> bool {
         self.0.borrow().floor().is_some()
-    }
-
-    pub fn implicit_request(&self) -> bool {
-        self.0.borrow().floor().is_some_and(|floor| floor.implicit_request)
     }
 
     pub fn has_key_management(&self) -> bool {
@@ -233,7 +233,10 @@ pub(crate) fn narrowed(mut offer: bodies::Sdp, answer: &Option<bodies::Sdp>) -> 
                     ours.formats.retain(taken);
                 }
             }
-            (Stream::Floor(_), _) if answer.floor().is_none() => *stream = stream.declined(),
+            (Stream::Floor(ours), _) => match answer.floor() {
+                Some(theirs) => crate::floor::narrow(ours, theirs),
+                None => *stream = stream.declined(),
+            },
             _ => {}
         }
     }

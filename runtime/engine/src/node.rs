@@ -57,6 +57,7 @@ pub(crate) struct Node {
     pub(crate) sent: RefCell<HashMap<RequestId, (Message, &'static Step)>>,
 
     pub(crate) events: RefCell<crate::events::Events>,
+    pub(crate) floor: crate::floor::FloorTurn,
     pub(crate) plane: crate::plane::Plane,
     pub(crate) radio: RefCell<crate::radio::RadioSide>,
 

@@ -2,9 +2,10 @@
 
 use std::pin::Pin;
 
-use crate::call::Dialog;
+use crate::call::{Dialog, Session};
 use crate::cx::Cx;
 use crate::events::Subscription;
+use crate::floor::FloorMessage;
 use crate::message::Message;
 use crate::settings::SettingInfo;
 use crate::timers::Owner;
@@ -58,6 +59,22 @@ pub enum Event {
     LossOfRadio { dialog: Dialog },
     ArrivalOfBodies { envelope: crate::protection::Envelope },
     DepartureOfBodies { envelope: crate::protection::Envelope },
+    FloorRequest { packet: FloorMessage, dialog: Dialog, session: Session },
+    FloorGranted { packet: FloorMessage, dialog: Dialog, session: Session },
+    FloorTaken { packet: FloorMessage, dialog: Dialog, session: Session },
+    FloorDeny { packet: FloorMessage, dialog: Dialog, session: Session },
+    FloorRelease { packet: FloorMessage, dialog: Dialog, session: Session },
+    FloorIdle { packet: FloorMessage, dialog: Dialog, session: Session },
+    FloorRevoke { packet: FloorMessage, dialog: Dialog, session: Session },
+    FloorQueuePositionRequest { packet: FloorMessage, dialog: Dialog, session: Session },
+    FloorQueuePositionInfo { packet: FloorMessage, dialog: Dialog, session: Session },
+    FloorAck { packet: FloorMessage, dialog: Dialog, session: Session },
+    SipSession { dialog: Dialog, session: Session },
+    Departure { dialog: Dialog, session: Session },
+    StartOfSpeech { dialog: Dialog, session: Session },
+    Inactivity { session: Session },
+    RadioPress { request: Message, caller: User, dialog: Dialog },
+    RadioRelease { request: Message, caller: User, dialog: Dialog },
     Expiry { timer: &'static str, owner: Owner },
 }
 

@@ -32,6 +32,7 @@ pub(crate) struct SessionNotes {
     invitations: RefCell<Vec<Message>>,
     broadcast: Cell<bool>,
     incomplete: Cell<bool>,
+    pub(crate) floor: crate::floor::SessionFloor,
     priority: RefCell<Option<Priority>>,
 }
 
@@ -47,6 +48,7 @@ impl SessionNotes {
 #[derive(Default)]
 pub(crate) struct LegNotes {
     initiator: Cell<bool>,
+    pub(crate) floor: crate::floor::LegFloor,
     peer: RefCell<Option<Text>>,
     features: RefCell<Vec<Feature>>,
 }
@@ -144,7 +146,7 @@ impl Group {
     }
 
     /// Those of a temporary group include its constituents'.
-    fn listed(&self, list: fn(&crate::CallSetup) -> &[Identity]) -> Vec<User> {
+    pub(crate) fn listed(&self, list: fn(&crate::CallSetup) -> &[Identity]) -> Vec<User> {
         let groups = [self].into_iter().chain(self.parts());
         let ids: Vec<_> = groups.flat_map(|group| list(&group.profile().setup)).cloned().collect();
         self.members_among(&ids)

@@ -16,17 +16,16 @@ fn descriptions(offer: &str) -> [String; 3] {
 }
 
 #[test]
-fn the_floor_priority_is_the_lower_of_the_offers_and_the_users() {
-    for (sdp, priority) in descriptions(OFFER).iter().zip([4, 2, 5]) {
+fn the_callers_floor_priority_is_capped_and_the_invited_are_offered_their_own() {
+    for (sdp, priority) in descriptions(OFFER).iter().zip([4, 2, 9]) {
         assert!(sdp.contains(&format!("mc_priority={priority}\r\n")), "{sdp}");
     }
 }
 
 #[test]
 fn no_floor_priority_is_given_where_none_was_offered() {
-    for sdp in descriptions(OFFER.split_once("a=fmtp:MCPTT").unwrap().0) {
-        assert!(sdp.contains("m=application") && !sdp.contains("mc_priority"), "{sdp}");
-    }
+    let [sdp, ..] = descriptions(OFFER.split_once("a=fmtp:MCPTT").unwrap().0);
+    assert!(sdp.contains("m=application") && !sdp.contains("mc_priority"), "{sdp}");
 }
 
 #[test]
@@ -61,7 +60,7 @@ fn every_description_has_our_address_and_ports() {
 }
 
 on_server! {
-    the_floor_priority_is_the_lower_of_the_offers_and_the_users,
+    the_callers_floor_priority_is_capped_and_the_invited_are_offered_their_own,
     no_floor_priority_is_given_where_none_was_offered,
     no_floor_control_is_given_where_none_was_offered,
     our_offers_keep_the_speech_attributes,

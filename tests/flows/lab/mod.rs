@@ -111,7 +111,15 @@ impl Lab {
     pub(crate) fn configured(edit: impl FnOnce(&str) -> String) -> Self {
         evidence::gather();
         let text = nodes::adapted(edit(LAB));
-        Self::start(&shall_rules::RULES, Config::parse("test", text.as_bytes()).unwrap())
+        let mut config = Config::parse("test", text.as_bytes()).unwrap();
+        // In most tests nobody talks. T4 would end their calls, and T7 be among their timers.
+        if !text.lines().any(|line| line.starts_with("hang_time")) {
+            for name in ["hang_time", "floor_idle_interval"] {
+                let at = shall_rules::RULES.settings.iter().position(|s| s.name == name);
+                config.engine.policy.set(at.unwrap(), shall_engine::SettingValue::None).unwrap();
+            }
+        }
+        Self::start(&shall_rules::RULES, config)
     }
 
     /// The MCPTT server of `examples/mcptt-server.toml`, in place of the IWF.
@@ -200,7 +208,7 @@ impl Lab {
                 self.repeats.push(seen);
             }
         }
-        self.gateway.outputs.extend(std::iter::from_fn(|| self.engine.poll_radio()));
+        std::iter::from_fn(|| self.engine.poll_radio()).for_each(|out| self.gateway.keep(out));
         self.collect_media();
         self.reports.extend(std::iter::from_fn(|| self.engine.poll_report()));
     }

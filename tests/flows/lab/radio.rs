@@ -12,7 +12,20 @@ pub(crate) fn identity(name: &str) -> Identity {
 #[derive(Default, Debug)]
 pub(crate) struct Gateway {
     pub(super) outputs: Vec<RadioOutput>,
+    /// To leave these unread is no failure.
+    floor_news: Vec<News>,
     orders: u64,
+}
+
+impl Gateway {
+    pub(super) fn keep(&mut self, output: RadioOutput) {
+        match output {
+            RadioOutput::News(news) if news.kind.starts_with("floor-") => {
+                self.floor_news.push(*news)
+            }
+            other => self.outputs.push(other),
+        }
+    }
 }
 
 impl Lab {
@@ -78,6 +91,11 @@ impl Lab {
     pub(crate) fn skip_news(&mut self, kind: &str) -> usize {
         let is_it = |out: &mut RadioOutput| matches!(out, RadioOutput::News(n) if &*n.kind == kind);
         self.gateway.outputs.extract_if(.., is_it).count()
+    }
+
+    /// The news of the floor since the last look, for all radios.
+    pub(crate) fn floor_news(&mut self) -> Vec<News> {
+        std::mem::take(&mut self.gateway.floor_news)
     }
 
     pub(crate) fn take_outputs(&mut self) -> Vec<RadioOutput> {

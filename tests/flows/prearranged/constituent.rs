@@ -28,12 +28,12 @@ fn to_task_force(user: &str) -> Draft {
 #[track_caller]
 fn invites_a_member(invite: &Seen) -> &Seen {
     assert!(invite.sdp().unwrap().contains("a=ptime:20"), "{}", invite.text);
-    keeps_the_floor_priority(invite.is_invitation(TASK_FORCE).warns(REGROUPED))
+    has_floor_priority(invite.is_invitation(TASK_FORCE).warns(REGROUPED), 7)
 }
 
 #[track_caller]
-fn keeps_the_floor_priority(message: &Seen) -> &Seen {
-    assert!(message.sdp().unwrap().contains("mc_priority=5"), "{}", message.text);
+fn has_floor_priority(message: &Seen, priority: u8) -> &Seen {
+    assert!(message.sdp().unwrap().contains(&format!("mc_priority={priority}")), "{}", message.text);
     message
 }
 
@@ -47,7 +47,7 @@ fn is_from_a_constituent(response: &Seen) -> &Seen {
 
 #[track_caller]
 fn joins_the_temporary_group(ok: &Seen) {
-    keeps_the_floor_priority(is_from_a_constituent(ok).describes_our_media());
+    has_floor_priority(is_from_a_constituent(ok).describes_our_media(), 5);
     ok.with("Session-Expires", "1800;refresher=uac").mentions("Require", "timer");
     ok.has("mcptt-called-party-id", "fire").has("floor-state", "floor-idle");
 }

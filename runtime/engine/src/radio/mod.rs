@@ -62,6 +62,14 @@ pub enum Action {
     End {
         call: CallId,
     },
+    /// Asks for the floor. What comes of it is news.
+    Press {
+        call: CallId,
+    },
+    /// Gives up the floor, or the request for it.
+    Release {
+        call: CallId,
+    },
     /// Raises an alert, or cancels it, as [`Details::alert`] says.
     Alert {
         group: Identity,
@@ -89,6 +97,8 @@ pub struct Details {
     pub floor_control: Option<bool>,
     /// Whether a prearranged call is a broadcast call.
     pub broadcast: Option<bool>,
+    /// Whether the radio asks for the floor with the call, or with its upgrade.
+    pub press: Option<bool>,
     /// The payload of an Interworking Security Data message.
     pub security_data: Option<Bytes>,
 }

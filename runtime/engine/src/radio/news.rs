@@ -68,6 +68,7 @@ fn describe(draft: &Message, radio: Identity, kind: Text) -> News {
     let (flag, id) =
         (|name| shall_bodies::boolean(text(name)?), |name| Identity::parse(text(name)?));
     let mode = content.headers.get("Answer-Mode").map(str::to_ascii_lowercase);
+    let warning = content.headers.get("Warning").map(warning_text);
     News {
         radio,
         kind,
@@ -83,6 +84,7 @@ fn describe(draft: &Message, radio: Identity, kind: Text) -> News {
             location: content.bodies.location.clone(),
             manual_answer: mode.map(|mode| mode.starts_with("manual")),
             force_answer: None,
+            press: None,
             floor_control: flag("with-floor-control"),
             broadcast: flag("broadcast-ind"),
             security_data: draft.security_data(),
@@ -92,6 +94,6 @@ fn describe(draft: &Message, radio: Identity, kind: Text) -> News {
             present.filter_map(|user| Identity::parse(&user.entity)).collect()
         }),
         status: None,
-        reason: content.headers.get("Warning").map(warning_text),
+        reason: warning.or(text("reason").map(str::to_owned)),
     }
 }

@@ -34,6 +34,8 @@ impl Action {
             Self::Decline { .. } => "radio-decline",
             Self::Change { .. } => "radio-change",
             Self::End { .. } => "radio-end",
+            Self::Press { .. } => "radio-press",
+            Self::Release { .. } => "radio-release",
             Self::Alert { .. } => "radio-alert",
             Self::ReportLocation => "radio-location",
             Self::SendSecurityData { .. } => "radio-security-data",
@@ -55,6 +57,7 @@ impl Action {
         match self {
             Self::Answer { call } | Self::Decline { call } => Some(*call),
             Self::Change { call } | Self::End { call } => Some(*call),
+            Self::Press { call } | Self::Release { call } => Some(*call),
             _ => None,
         }
     }
@@ -78,6 +81,7 @@ impl Order {
             ("originated-by", originated_by.map(Identity::to_string)),
             ("broadcast-ind", flag(&self.details.broadcast)),
             ("with-floor-control", flag(floor_control)),
+            ("press", flag(&self.details.press)),
         ] {
             value.into_iter().for_each(|value| info.set(name, value));
         }
@@ -156,6 +160,12 @@ impl Node {
                 }
                 (Action::Change { .. }, Some(dialog)) => {
                     Event::RadioChange { request, caller, dialog }
+                }
+                (Action::Press { .. }, Some(dialog)) => {
+                    Event::RadioPress { request, caller, dialog }
+                }
+                (Action::Release { .. }, Some(dialog)) => {
+                    Event::RadioRelease { request, caller, dialog }
                 }
                 (_, Some(dialog)) => Event::RadioHangUp { request, caller, dialog },
                 (_, None) => Event::RadioLocationReport { request, caller },

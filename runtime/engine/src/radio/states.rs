@@ -21,6 +21,7 @@ macro_rules! states {
         }
     )*};
 }
+pub(crate) use states;
 
 states! {
     AlertState: Mea1NoAlert, Mea2EmergencyAlertConfirmPending, Mea3EmergencyAlertInitiated,
@@ -51,6 +52,7 @@ macro_rules! cells {
         }
     )*};
 }
+pub(crate) use cells;
 
 /// What holds for one private call of a radio.
 #[derive(Default)]

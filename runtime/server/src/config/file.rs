@@ -174,6 +174,9 @@ pub(super) struct Group {
     #[serde(default)]
     pub(super) may_not_join: Vec<Spanned<Id>>,
     #[serde(default)]
+    pub(super) receive_only: Vec<Spanned<Id>>,
+    pub(super) hang_time: Option<Interval>,
+    #[serde(default)]
     pub(super) broadcast: bool,
     #[serde(default)]
     pub(super) preferred_codecs: Vec<CodecName>,

@@ -29,7 +29,8 @@ pub(super) fn check(groups: &[Group], mistakes: &mut Mistakes) {
         let parts = group.constituents.iter().filter_map(|id| by_id.get(&id.get_ref().0));
         let members = parts.flat_map(|part| &part.members).chain(&group.members);
         let members = members.map(|id| &id.get_ref().0).collect();
-        for list in [&group.required, &group.may_not_initiate, &group.may_not_join] {
+        let barred = [&group.may_not_initiate, &group.may_not_join, &group.receive_only];
+        for list in [&group.required].into_iter().chain(barred) {
             distinct(list, "is listed twice", mistakes);
             within(list, &members, "is not among the group's `members`", mistakes);
         }
@@ -53,6 +54,8 @@ pub(super) fn setup(group: &Group) -> CallSetup {
         minimum_to_start: group.minimum_to_start.as_ref().map_or(1, |min| min.get_ref().get()),
         may_not_initiate: ids(&group.may_not_initiate),
         may_not_join: ids(&group.may_not_join),
+        receive_only: ids(&group.receive_only),
+        hang_time: group.hang_time.as_ref().map(|interval| interval.0),
         keeps_places: !group.emergencies_pre_empt,
         broadcast: group.broadcast,
         preferred_codecs: group.preferred_codecs.iter().map(|name| name.codec()).collect(),
