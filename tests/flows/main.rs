@@ -6,6 +6,7 @@ mod alerts;
 mod chat;
 mod conference;
 mod documents;
+mod floor;
 mod lab;
 mod prearranged;
 mod private;
