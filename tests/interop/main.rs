@@ -5,10 +5,17 @@ mod capture;
 #[allow(dead_code, reason = "the server's tests use the rest")]
 #[path = "../serve/gateway.rs"]
 mod gateway;
+#[allow(dead_code, reason = "the server's tests use the rest")]
+#[path = "../serve/link.rs"]
+mod link;
+#[allow(dead_code, reason = "the server's tests use the rest")]
+#[path = "../serve/phone.rs"]
+mod phone;
 #[path = "../serve/process.rs"]
 mod process;
 mod radios;
 mod rig;
+mod speech;
 
 use rig::{Path, Scenario, Transport, play};
 

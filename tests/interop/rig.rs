@@ -33,10 +33,11 @@ pub(crate) struct Path {
     pub(crate) proxied: bool,
 }
 
-/// Below the range that the system hands out, so that nothing takes it before its process starts.
+/// Below the range that the system hands out and above the media ports of the labs, so that
+/// nothing takes it before its process starts.
 pub(crate) fn free_port() -> u16 {
     static TAKEN: AtomicU16 = AtomicU16::new(0);
-    let base = 10_000 + (std::process::id() % 20) as u16 * 1000;
+    let base = 22_000 + (std::process::id() % 20) as u16 * 500;
     let mut ports = (0..500).map(|_| base + TAKEN.fetch_add(1, Ordering::Relaxed));
     let is_free = |port: &u16| {
         let address = ("127.0.0.1", *port);

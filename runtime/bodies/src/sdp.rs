@@ -80,9 +80,19 @@ impl Format {
         Self { payload_type, encoding: encoding.into(), parameters: None }
     }
 
+    /// Whether it asks for a CRC, robust sorting or interleaving (RFC 4867 8.1). We have none.
+    fn has_amr_options(&self) -> bool {
+        let parameters = self.parameters.as_deref().unwrap_or_default().split(';');
+        parameters.filter_map(|pair| pair.split_once('=')).any(|(name, value)| {
+            let is = |wanted: &str| name.trim().eq_ignore_ascii_case(wanted);
+            is("interleaving") || (is("crc") || is("robust-sorting")) && value.trim() != "0"
+        })
+    }
+
+    /// `None` for a format that we cannot carry.
     pub fn codec(&self) -> Option<Codec> {
         match self.encoding.to_ascii_uppercase().trim_end_matches("/1") {
-            "AMR-WB/16000" => Some(Codec::AmrWb),
+            "AMR-WB/16000" if !self.has_amr_options() => Some(Codec::AmrWb),
             "PCMU/8000" => Some(Codec::Pcmu),
             "PCMA/8000" => Some(Codec::Pcma),
             _ => None,

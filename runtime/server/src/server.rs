@@ -68,7 +68,10 @@ impl Server {
         let media = MediaSockets::bind(&mut config)?;
         Ok(Self {
             api: config.http.map(Api::bind).transpose()?,
-            gateways: Gateways::new(&config.engine),
+            gateways: Gateways::new(
+                &config.engine,
+                shall_radio::Links::open(config.links.clone())?,
+            ),
             engine: Engine::new(rules, config.engine, routing.clone(), now, rand::make_rng()),
             routing,
             listeners,
@@ -213,6 +216,7 @@ impl Server {
             }
         }
         self.engine.poll_media(&mut self.batch);
+        self.gateways.deliver_audio(&self.batch);
         let unsent =
             |to| self.log.count_drop(to, "media for this address cannot be sent", Instant::now());
         self.media.send(&self.batch, unsent);

@@ -39,11 +39,15 @@ pub(crate) struct Wire {
     batch: Batch,
     /// Each with the port that it came from, and its destination.
     pub(crate) datagrams: Vec<(u16, SocketAddr, Vec<u8>)>,
-    audio: Vec<(CallId, Vec<i16>)>,
+    pub(crate) audio: Vec<(CallId, Vec<i16>)>,
     sequence: u16,
 }
 
 impl Lab {
+    pub(crate) fn now(&self) -> std::time::Instant {
+        self.now
+    }
+
     /// The media of the leg on which we were sent this offer or answer.
     #[track_caller]
     pub(crate) fn media(&self, message: &Seen) -> Media {

@@ -33,7 +33,11 @@ fn invites_a_member(invite: &Seen) -> &Seen {
 
 #[track_caller]
 fn has_floor_priority(message: &Seen, priority: u8) -> &Seen {
-    assert!(message.sdp().unwrap().contains(&format!("mc_priority={priority}")), "{}", message.text);
+    assert!(
+        message.sdp().unwrap().contains(&format!("mc_priority={priority}")),
+        "{}",
+        message.text
+    );
     message
 }
 

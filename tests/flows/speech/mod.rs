@@ -1,6 +1,7 @@
 //! RTP and the addresses of media, in calls without floor control.
 
 mod addresses;
+mod links;
 
 use crate::lab::*;
 
@@ -56,4 +57,15 @@ fn each_leg_gets_the_codec_that_it_chose() {
     lab.speak(&one);
     let [packet] = &lab.take_speech(&two)[..] else { panic!("expected one packet") };
     assert_eq!((packet[1], packet.len()), (8, 12 + 160));
+}
+
+#[test]
+fn amr_wb_with_an_option_that_we_lack_is_passed_over() {
+    for (options, taken) in
+        [("crc=0", 97), ("crc=1", 0), ("robust-sorting=1", 0), ("interleaving=4", 0)]
+    {
+        let offer = OFFER.replace("mode-set=2", &format!("octet-align=1; {options}"));
+        let (_, ok) = Lab::new().call(chat("unit1", "pair").sdp(&offer));
+        assert!(ok.sdp().unwrap().contains(&format!("RTP/AVP {taken}\r\n")), "{options}");
+    }
 }

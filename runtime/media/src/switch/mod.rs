@@ -19,6 +19,7 @@ pub use self::line::{Agreement, Controls, Remote, Setup};
 use self::line::{Line, Path};
 pub use self::ports::Pair;
 use self::ports::{CHANNELS, Channel, Ports};
+use crate::floor::is_floor_packet;
 
 /// No RTP or floor packet that we take is longer: 240 ms of G.711 fit.
 pub const MAX_DATAGRAM: usize = 2048;
@@ -198,8 +199,8 @@ impl<T: Clone> Switch<T> {
             Some(_) if bytes.len() > MAX_DATAGRAM => Err(Dropped::Malformed),
             // RFC 6263 4.1: it keeps a NAT's binding alive.
             Some(_) if bytes.is_empty() => Ok(None),
-            // RFC 3550's reports may share either port (RFC 5761 4). We read none.
-            Some(_) if matches!(bytes, [0x80..0xc0, 200..=203, _, _, ..]) => Ok(None),
+            // RTCP may share the port (RFC 5761 4). We read none of its reports.
+            Some((_, Channel::Speech)) if matches!(bytes, [0x80..0xc0, 192..=223, ..]) => Ok(None),
             Some((id, Channel::Speech)) => self.handle_rtp(now, id, bytes).map(|()| None),
             Some((id, Channel::Floor)) => Ok(self.handle_floor(id, bytes)),
         };
@@ -255,7 +256,7 @@ impl<T: Clone> Switch<T> {
 
     fn handle_floor(&mut self, id: LineId, bytes: &[u8]) -> Option<T> {
         let line = self.lines.get(id)?;
-        match line.joined.filter(|_| application_name(bytes) == Some(b"MCPT")) {
+        match line.joined.filter(|_| is_floor_packet(bytes) && bytes[8..].starts_with(b"MCPT")) {
             Some(other) => self.send_floor(other, bytes),
             None => return Some(line.setup.owner.clone()),
         }
@@ -276,7 +277,7 @@ impl<T: Clone> Switch<T> {
         let path = &mut self.lines.get_mut(id)?.paths[channel as usize];
         let is_sound = match channel {
             Channel::Speech => rtp_types::RtpPacket::parse(bytes).is_ok(),
-            Channel::Floor => matches!(application_name(bytes), Some(b"MCPT" | b"MCPC")),
+            Channel::Floor => is_floor_packet(bytes),
         };
         path.latch.take_if(|ip| is_sound && *ip == from.ip())?;
         path.latched = Some(from);
@@ -307,9 +308,4 @@ impl<T: Clone> Switch<T> {
             self.ports.give_back(pair);
         }
     }
-}
-
-/// The name of an RTCP APP packet (RFC 3550 6.7).
-fn application_name(bytes: &[u8]) -> Option<&[u8; 4]> {
-    bytes.get(8..)?.first_chunk().filter(|_| matches!(bytes, [0x80..0xc0, 204, ..]))
 }

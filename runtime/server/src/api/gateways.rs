@@ -1,12 +1,17 @@
 //! Which gateway serves which radio, and who waits for which outcome.
 
+mod audio;
+
 use std::collections::{HashMap, HashSet};
 use std::net::SocketAddr;
 use std::time::Instant;
 
+use axum::extract::ws::Message;
 use axum::http::StatusCode;
 use serde_json::{Value, json};
-use shall_engine::{Engine, Identity, OrderId, Outcome, RadioOutput};
+use shall_engine::{CallId, Engine, Identity, OrderId, Outcome, RadioOutput};
+use shall_media::speech::Rate;
+use shall_radio::{LinkInput, Links};
 use tokio::sync::{mpsc, oneshot};
 use tracing::info;
 
@@ -14,6 +19,7 @@ use super::news;
 use super::orders::Tagged;
 use super::outcome::Reply;
 use super::socket::Parting;
+use super::speech::Speech;
 use crate::log::Log;
 
 /// How many orders may wait for their outcome: of one gateway, or of all HTTP requests together.
@@ -25,13 +31,20 @@ const NEWS_PER_RADIO: usize = 8;
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 pub(crate) struct GatewayId(u64);
 
-/// What the connections' tasks have to say.
+/// What the tasks of the connections and of the radio links have to say.
 pub(crate) enum Input {
     Order(Box<Tagged>, Sender),
     Join(Claim, oneshot::Sender<Result<Seat, Reply>>),
     Left(GatewayId),
+    Speech(GatewayId, CallId, Vec<i16>),
+    Link(LinkInput),
+    /// A frame of speech is due, or a link's timer.
+    Timeout,
     List(oneshot::Sender<Vec<Value>>),
-    Refused { from: SocketAddr, cause: &'static str },
+    Refused {
+        from: SocketAddr,
+        cause: &'static str,
+    },
 }
 
 /// Where an order came from, and where its outcome goes.
@@ -54,25 +67,31 @@ pub(crate) struct Claim {
     /// Empty for all.
     pub(super) radios: Vec<Identity>,
     pub(super) replace: bool,
+    /// `None` for a gateway that wants signalling only.
+    pub(super) audio: Option<Rate>,
 }
 
 /// A gateway's end of its link to the engine. Dropping the outbox gives up its radios.
 pub(crate) struct Seat {
     pub(super) id: GatewayId,
     pub(super) from: SocketAddr,
-    pub(super) outbox: mpsc::Receiver<String>,
+    pub(super) has_audio: bool,
+    pub(super) outbox: mpsc::Receiver<Message>,
     pub(super) dismissal: oneshot::Receiver<Parting>,
 }
 
 struct Gateway {
     radios: Vec<Identity>,
-    outbox: mpsc::Sender<String>,
+    audio: Option<Rate>,
+    outbox: mpsc::Sender<Message>,
     dismissal: oneshot::Sender<Parting>,
 }
 
 struct Pending {
     sender: Sender,
     tag: Option<Value>,
+    /// The radio of an order that begins a call, and whether it is pressed.
+    caller: Option<(Identity, bool)>,
 }
 
 pub(crate) struct Gateways {
@@ -84,12 +103,14 @@ pub(crate) struct Gateways {
     pending: HashMap<OrderId, Pending>,
     pending_counts: HashMap<Option<GatewayId>, usize>,
     last_number: u64,
+    speech: Speech,
+    links: Links,
     mailbox: mpsc::Sender<Input>,
     inputs: mpsc::Receiver<Input>,
 }
 
 impl Gateways {
-    pub(crate) fn new(config: &shall_engine::Config) -> Self {
+    pub(crate) fn new(config: &shall_engine::Config, links: Links) -> Self {
         let mut groups = HashMap::<_, Vec<_>>::new();
         for group in &config.groups {
             group
@@ -106,6 +127,8 @@ impl Gateways {
             pending: HashMap::new(),
             pending_counts: HashMap::new(),
             last_number: 0,
+            speech: Speech::default(),
+            links,
             mailbox,
             inputs,
         }
@@ -116,7 +139,16 @@ impl Gateways {
     }
 
     pub(crate) async fn next_input(&mut self) -> Option<Input> {
-        self.inputs.recv().await
+        let due = self.links.poll_timeout().into_iter().chain(self.speech.poll_timeout()).min();
+        let timeout = async {
+            tokio::time::sleep_until(due?.into()).await;
+            due
+        };
+        tokio::select! {
+            input = self.inputs.recv() => input,
+            Some(input) = self.links.next_input() => Some(Input::Link(input)),
+            Some(_) = timeout => Some(Input::Timeout),
+        }
     }
 
     pub(crate) fn handle_input(&mut self, engine: &mut Engine, log: &mut Log, input: Input) {
@@ -124,6 +156,17 @@ impl Gateways {
             Input::Order(order, sender) => self.take_order(engine, *order, sender),
             Input::Join(claim, reply) => drop(reply.send(self.join(engine, claim))),
             Input::Left(id) => self.dismiss(engine, id, Parting::Closed),
+            Input::Speech(id, call, samples) => {
+                self.speech.handle_speech(engine, id, call, &samples)
+            }
+            Input::Link(input) => match input.dropped() {
+                Some((from, cause)) => log.count_drop(from, cause, Instant::now()),
+                None => self.links.handle_input(engine, Instant::now(), input),
+            },
+            Input::Timeout => {
+                self.links.handle_timeout(engine, Instant::now());
+                self.speech.handle_timeout(engine, Instant::now());
+            }
             Input::List(reply) => drop(reply.send(self.list())),
             Input::Refused { from, cause } => log.count_drop(from, cause, Instant::now()),
         }
@@ -133,8 +176,13 @@ impl Gateways {
     pub(crate) fn deliver(&mut self, engine: &mut Engine) {
         while let Some(output) = engine.poll_radio() {
             match output {
+                _ if self.links.handle_output(engine, Instant::now(), &output) => {}
                 RadioOutput::Outcome(outcome) => self.conclude(engine, &outcome),
                 RadioOutput::News(news) => {
+                    news.call
+                        .into_iter()
+                        .for_each(|call| self.open_speech(engine, call, &news.radio));
+                    self.speech.handle_news(engine, &news);
                     if let Some(id) = self.gateway_of(&news.radio) {
                         self.post(engine, id, news::to_json(&news));
                     }
@@ -153,19 +201,27 @@ impl Gateways {
     }
 
     fn list(&self) -> Vec<Value> {
-        let entry = |(id, groups): &(Identity, Vec<_>)| json!({ "id": id.as_str(), "groups": texts(groups), "served": self.gateway_of(id).is_some() });
+        let entry = |(id, groups): &(Identity, Vec<_>)| json!({ "id": id.as_str(), "groups": texts(groups), "served": self.links.is_up(id).unwrap_or(self.gateway_of(id).is_some()) });
         self.radios.iter().map(entry).collect()
     }
 
     fn join(&mut self, engine: &mut Engine, claim: Claim) -> Result<Seat, Reply> {
-        let Claim { from, mut radios, replace } = claim;
+        let Claim { from, mut radios, replace, audio } = claim;
+        let has_link = |radio: &Identity| self.links.is_up(radio).is_some();
+        if let Some(radio) = radios.iter().find(|radio| has_link(radio)) {
+            return Err(Reply::refusal(StatusCode::CONFLICT, format!("a [[link]] serves {radio}")));
+        }
         if radios.is_empty() {
-            radios = self.radios.iter().map(|(id, _)| id.clone()).collect();
+            radios =
+                self.radios.iter().map(|(id, _)| id.clone()).filter(|id| !has_link(id)).collect();
         }
         let mut seen = HashSet::new();
         radios.retain(|radio| seen.insert(radio.clone()));
         if radios.is_empty() {
-            return Err(Reply::refusal(StatusCode::NOT_FOUND, "the IWF has no radios"));
+            return Err(Reply::refusal(
+                StatusCode::NOT_FOUND,
+                "the IWF has no radios for a gateway",
+            ));
         }
         let mut rivals = HashSet::new();
         for radio in &radios {
@@ -194,18 +250,19 @@ impl Gateways {
             let _ = mailbox.send(Input::Left(id)).await;
         });
         info!(%from, radios = radios.len(), "a gateway joined");
-        self.connected.insert(id, Gateway { radios: radios.clone(), outbox, dismissal });
+        self.connected.insert(id, Gateway { radios: radios.clone(), audio, outbox, dismissal });
         self.post(engine, id, json!({ "type": "ready", "radios": texts(&radios) }).to_string());
         for radio in radios {
             self.served_by.insert(radio.clone(), Some(id));
             engine.handle_reachable(Instant::now(), &radio, true);
         }
-        Ok(Seat { id, from, outbox: queued, dismissal: dismissed })
+        Ok(Seat { id, from, has_audio: audio.is_some(), outbox: queued, dismissal: dismissed })
     }
 
     fn dismiss(&mut self, engine: &mut Engine, id: GatewayId, parting: Parting) {
         let Some(gateway) = self.connected.remove(&id) else { return };
         let _ = gateway.dismissal.send(parting);
+        self.speech.close_all(id);
         self.pending_counts.remove(&Some(id));
         self.served_by.extend(gateway.radios.iter().map(|radio| (radio.clone(), None)));
         for radio in &gateway.radios {
@@ -215,8 +272,10 @@ impl Gateways {
 
     /// News is never skipped: a gateway that has no room for it is dismissed.
     fn post(&mut self, engine: &mut Engine, id: GatewayId, json: String) {
-        let posted =
-            self.connected.get(&id).is_some_and(|gateway| gateway.outbox.try_send(json).is_ok());
+        let posted = self
+            .connected
+            .get(&id)
+            .is_some_and(|gateway| gateway.outbox.try_send(json.into()).is_ok());
         if !posted {
             self.dismiss(engine, id, Parting::NotReading);
         }
@@ -229,8 +288,15 @@ impl Gateways {
         }
         let number = self.next_number();
         *self.pending_counts.entry(sender.gateway()).or_default() += 1;
-        self.pending.insert(number, Pending { sender, tag });
-        engine.handle_order(Instant::now(), number, order);
+        let is_pressed = order.details.press == Some(true);
+        let caller = order.action.begins_call().then(|| (order.radio.clone(), is_pressed));
+        self.pending.insert(number, Pending { sender, tag, caller });
+        match self.speech.handle_order(engine, &order) {
+            None => engine.handle_order(Instant::now(), number, order),
+            call => {
+                self.conclude(engine, &Outcome { order: number, status: 200, warning: None, call })
+            }
+        }
     }
 
     fn vet(&self, radio: &Identity, gateway: Option<GatewayId>) -> Result<(), Reply> {
@@ -247,9 +313,17 @@ impl Gateways {
     }
 
     fn conclude(&mut self, engine: &mut Engine, outcome: &Outcome) {
-        let Some(Pending { sender, tag }) = self.pending.remove(&outcome.order) else {
+        let Some(Pending { sender, tag, caller }) = self.pending.remove(&outcome.order) else {
             return;
         };
+        if let Some((call, (radio, is_pressed))) =
+            outcome.call.zip(caller).filter(|_| outcome.status < 300)
+        {
+            self.open_speech(engine, call, &radio);
+            if is_pressed {
+                self.speech.press(call, &radio);
+            }
+        }
         self.pending_counts.entry(sender.gateway()).and_modify(|count| *count -= 1);
         self.reply(engine, sender, Reply::from(outcome).tagged(tag));
     }

@@ -10,6 +10,7 @@ mod orders;
 mod outcome;
 mod routes;
 mod socket;
+mod speech;
 
 use std::io;
 use std::net::{Ipv4Addr, SocketAddr, TcpListener};

@@ -33,6 +33,8 @@ enum Kind {
     Decline,
     Change,
     End,
+    Press,
+    Release,
     Alert,
     CancelAlert,
     Location,
@@ -162,7 +164,10 @@ impl Fields {
             Kind::Answer => Action::Answer { call: self.required("call", call_id)? },
             Kind::Decline => Action::Decline { call: self.required("call", call_id)? },
             Kind::End => Action::End { call: self.required("call", call_id)? },
+            Kind::Press => Action::Press { call: self.required("call", call_id)? },
+            Kind::Release => Action::Release { call: self.required("call", call_id)? },
             Kind::Change => {
+                details.press = self.flag("press")?.filter(|&is_set| is_set);
                 details.emergency = self.flag("emergency")?;
                 details.imminent_peril = self.flag("imminent_peril")?;
                 details.alert = self.flag("alert")?;
@@ -203,6 +208,7 @@ impl Fields {
         details.emergency = self.flag("emergency")?;
         details.alert = self.flag("alert")?.filter(|&is_set| is_set);
         details.location = self.location(details)?;
+        details.press = self.flag("press")?.filter(|&is_set| is_set);
         match target {
             (Some(group), None) => {
                 details.imminent_peril = self.flag("imminent_peril")?.filter(|&is_set| is_set);

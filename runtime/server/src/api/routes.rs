@@ -15,6 +15,7 @@ use axum::response::{IntoResponse, Response};
 use axum::routing::{get, post};
 use axum::{Json, Router};
 use serde_json::{Value, json};
+use shall_media::speech::Rate;
 use tokio::sync::{mpsc, oneshot};
 use tokio::time::timeout;
 
@@ -123,14 +124,22 @@ async fn gateway(
 }
 
 fn claim(from: SocketAddr, query: Vec<(String, String)>) -> Result<Claim, String> {
-    let mut claim = Claim { from, radios: Vec::new(), replace: false };
+    let mut claim = Claim { from, radios: Vec::new(), replace: false, audio: None };
     for (name, value) in query {
         match name.as_str() {
             "radio" => claim.radios.push(orders::identity(value)?),
             "replace" => {
                 claim.replace = value.parse().map_err(|_| "`replace` must be true or false")?
             }
-            _ => return Err(format!("unknown parameter `{name}`, expected `radio` or `replace`")),
+            "audio" => {
+                let rate = value.parse().ok().and_then(Rate::from_hertz);
+                claim.audio = Some(rate.ok_or("`audio` must be 8000 or 16000")?);
+            }
+            _ => {
+                return Err(format!(
+                    "unknown parameter `{name}`, expected `radio`, `replace` or `audio`"
+                ));
+            }
         }
     }
     Ok(claim)

@@ -8,7 +8,7 @@ use tokio::time::{Instant, MissedTickBehavior, interval_at, timeout};
 use tracing::{info, warn};
 
 use super::gateways::{GatewayId, Input, Seat, Sender};
-use super::orders;
+use super::{orders, speech};
 
 /// How many pings may be unanswered when the next is due.
 const MAX_UNANSWERED: u32 = 2;
@@ -46,8 +46,8 @@ pub(super) async fn serve(
     mailbox: mpsc::Sender<Input>,
     ping_interval: Duration,
 ) {
-    let Seat { id, from, outbox, dismissal } = seat;
-    let mut link = Link { socket, id, mailbox, ping_interval };
+    let Seat { id, from, has_audio, outbox, dismissal } = seat;
+    let mut link = Link { socket, id, has_audio, mailbox, ping_interval };
     // This drops the outbox, which frees the radios. They do not wait for the farewell.
     let parting = tokio::select! {
         biased;
@@ -70,6 +70,7 @@ pub(super) async fn serve(
 struct Link {
     socket: WebSocket,
     id: GatewayId,
+    has_audio: bool,
     mailbox: mpsc::Sender<Input>,
     ping_interval: Duration,
 }
@@ -78,7 +79,7 @@ impl Link {
     /// Writing comes before reading, so a gateway can order no faster than it reads.
     async fn exchange(
         &mut self,
-        mut outbox: mpsc::Receiver<String>,
+        mut outbox: mpsc::Receiver<Message>,
     ) -> Result<std::convert::Infallible, Parting> {
         let mut ticks = interval_at(Instant::now() + self.ping_interval, self.ping_interval);
         ticks.set_missed_tick_behavior(MissedTickBehavior::Delay);
@@ -94,7 +95,7 @@ impl Link {
                     pinged += 1;
                     self.write(Message::Ping(pinged.to_be_bytes().to_vec().into())).await?;
                 }
-                Some(text) = outbox.recv() => self.write(Message::text(text)).await?,
+                Some(message) = outbox.recv() => self.write(message).await?,
                 message = self.socket.recv() => match message {
                     Some(Ok(Message::Pong(echo))) => {
                         let number = echo[..].try_into().map(u64::from_be_bytes).ok();
@@ -102,19 +103,23 @@ impl Link {
                     }
                     Some(Ok(Message::Ping(_))) => {}
                     Some(Ok(Message::Close(_))) | None => return Err(Parting::Closed),
-                    Some(Ok(order)) => self.take_order(&order.into_data()).await?,
+                    Some(Ok(message)) => self.take(message).await?,
                     Some(Err(_)) => return Err(Parting::Broken),
                 },
             }
         }
     }
 
-    async fn take_order(&mut self, json: &[u8]) -> Result<(), Parting> {
-        match orders::read(json) {
-            Ok(order) => {
-                let input = Input::Order(order, Sender::Gateway(self.id));
-                self.mailbox.send(input).await.map_err(|_| Parting::Closed)
+    async fn take(&mut self, message: Message) -> Result<(), Parting> {
+        let input = match message {
+            Message::Binary(bytes) if self.has_audio => {
+                speech::read(&bytes).map(|(call, samples)| Input::Speech(self.id, call, samples))
             }
+            json => orders::read(&json.into_data())
+                .map(|order| Input::Order(order, Sender::Gateway(self.id))),
+        };
+        match input {
+            Ok(input) => self.mailbox.send(input).await.map_err(|_| Parting::Closed),
             Err(refusal) => self.write(Message::text(refusal.to_json())).await,
         }
     }

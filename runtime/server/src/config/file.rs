@@ -39,6 +39,8 @@ pub(super) struct File {
     pub(super) user: Vec<User>,
     #[serde(default)]
     pub(super) group: Vec<Group>,
+    #[serde(default)]
+    pub(super) link: Vec<super::links::Link>,
 }
 
 #[derive(Deserialize, Default)]

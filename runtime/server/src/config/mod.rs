@@ -8,6 +8,7 @@ mod file;
 mod group_calls;
 mod http;
 mod keys;
+mod links;
 mod media;
 mod policy;
 
@@ -54,6 +55,7 @@ pub struct Config {
     pub neighbours: access::Neighbours,
     pub max_connections: usize,
     pub media_ports: media::MediaPorts,
+    pub links: Vec<shall_radio::LinkConfig>,
     /// `None` for no radio API.
     pub http: Option<HttpConfig>,
     pub engine: shall_engine::Config,
@@ -132,7 +134,7 @@ impl Config {
     }
 
     fn check(file: File, folder: &Path, mistakes: &mut Mistakes) -> Self {
-        let File { sip, peer, identities, http, media, limits, policy, documents, .. } = file;
+        let File { link, sip, peer, identities, http, media, limits, policy, documents, .. } = file;
         let listen = addresses::check(&sip, &peer, mistakes);
         let own = [&identities.controlling, &identities.private_call, &identities.participating];
         for (at, id) in own.iter().enumerate() {
@@ -183,6 +185,7 @@ impl Config {
             max_connections: limits.connections.unwrap_or(512),
             http: http.map(|http| http::check(http, folder, mistakes)),
             media_ports,
+            links: links::check(link, &engine, folder, mistakes),
             engine,
             warnings,
         };
