@@ -41,6 +41,10 @@ impl Log {
             Report::Unheard { radio, kind } => {
                 warn!(%radio, news = %kind, "no gateway serves a radio")
             }
+            // Those of the media plane, T1 to T101, expire in every ordinary call.
+            Report::Expired { timer, owner } if timer[1..].parse::<u8>().is_ok() => {
+                tracing::debug!(of = %owner, "{timer} expired")
+            }
             Report::Expired { timer, owner } => info!(of = %owner, "{timer} expired"),
             Report::Fault(Decision { step, cause }) => error!(
                 step = step.map(|step| step.name),

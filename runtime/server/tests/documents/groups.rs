@@ -37,6 +37,16 @@ fn a_document_gives_the_group_its_values() {
 }
 
 #[test]
+fn a_member_may_be_receive_only_and_a_group_have_its_own_hang_time() {
+    let config = adding("<g:on-network-hang-timer>PT7S</g:on-network-hang-timer>")
+        .edit("group.xml", "<g:on-network-required/>", "<g:on-network-recvonly/>")
+        .load();
+    let setup = &group(&config, RESCUE).setup;
+    assert_eq!(setup.receive_only, [id(ANN)]);
+    assert_eq!(setup.hang_time, Some(Duration::from_secs(7)));
+}
+
+#[test]
 fn what_is_absent_is_not_allowed() {
     let bare = format!(
         "<group><list-service uri='{RESCUE}'><list><entry uri='{BOB}'/></list></list-service></group>"
@@ -112,8 +122,8 @@ fn a_restriction_that_is_not_enforced_is_named() {
     ] {
         adding(element).warns(&["group.xml:5: Shall does not act on <"]);
     }
-    edited("<g:on-network-required/>", "<g:on-network-recvonly/>")
-        .warns(&["group.xml:8: Shall does not act on <on-network-recvonly>"]);
+    edited("<g:on-network-required/>", "<g:multi-talker-allowed/>")
+        .warns(&["group.xml:8: Shall does not act on <multi-talker-allowed>"]);
     edited("media>false", "media>true").warns(&["group.xml:19: <protect-media> is true"]);
 }
 

@@ -20,10 +20,28 @@ fn the_on_network_part_sets_the_policy() {
 }
 
 #[test]
+fn floor_control_takes_its_timers_and_counters_from_the_document() {
+    let elements = "<on-network><num-levels-priority-hierarchy>9</num-levels-priority-hierarchy>\
+        <transmit-time><time-limit>PT12S</time-limit></transmit-time>\
+        <floor-control-queue><depth>6</depth></floor-control-queue><fc-timers-counters>\
+        <T1-end-of-rtp-media>PT5S</T1-end-of-rtp-media><T7-floor-idle>PT7S</T7-floor-idle>\
+        <T3-stop-talking-grace>PT2S</T3-stop-talking-grace><T8-floor-revoke>PT8S</T8-floor-revoke>\
+        <T20-floor-granted>PT20S</T20-floor-granted><T15-conversation>PT1S</T15-conversation>\
+        <C7-floor-idle>17</C7-floor-idle><C20-floor-granted>4</C20-floor-granted>\
+        </fc-timers-counters>";
+    let keys = "[policy]\nfloor_priority_levels = 9\nstop_talking = '12s'\nfloor_queue_limit = 6\n\
+        end_of_media = '5s'\nfloor_idle_interval = '7s'\nstop_talking_grace = '2s'\n\
+        floor_revoke_interval = '8s'\nfloor_granted_interval = '20s'\nfloor_idle_limit = 17\n\
+        floor_granted_limit = 4";
+    let document = Site::new().edit("service.xml", "<on-network>", elements);
+    assert_eq!(policy(document), policy(Site::new().edit("f.toml", "# end", keys)));
+}
+
+#[test]
 fn what_is_not_acted_on_is_named() {
     let edited = |from, to| Site::new().edit("service.xml", from, to);
-    edited("<on-network>", "<on-network><transmit-time/>")
-        .warns(&["service.xml:4: Shall does not act on <transmit-time>"]);
+    edited("<on-network>", "<on-network><transmit-time><time-warning/></transmit-time>")
+        .warns(&["service.xml:4: Shall does not act on <time-warning>"]);
     edited(">false<", ">true<").warns(&["service.xml:7: <allow-signalling-protection> is true"]);
 }
 

@@ -25,14 +25,16 @@ const UPON_TIMEOUT: &str =
 const PROTECTIONS: [&str; 2] = ["protect-media", "protect-floor-control-signalling"];
 
 /// The children of `<list-service>` and `<entry>` that we read, or that only describe.
-const UNDERSTOOD: [&str; 21] = [
+const UNDERSTOOD: [&str; 23] = [
     "display-name",
     "list",
     "on-network-disabled",
+    "on-network-hang-timer",
     "on-network-invite-members",
     "on-network-max-participant-count",
     "on-network-maximum-duration",
     "on-network-minimum-number-to-start",
+    "on-network-recvonly",
     "on-network-regrouped",
     "on-network-required",
     "on-network-temporary",
@@ -64,6 +66,7 @@ pub(super) struct Entry {
     pub(super) id: Identity,
     pub(super) priority: u8,
     is_required: bool,
+    only_receives: bool,
 }
 
 pub(super) fn read(root: Element, homed_here: bool) -> Vec<GroupDocument> {
@@ -141,6 +144,9 @@ fn list_service(service: Element, homed_here: bool) -> Option<GroupDocument> {
         service.one(name).unwrap_or(service).warn(what);
     }
 
+    let those = |are: fn(&Entry) -> bool| -> Vec<Identity> {
+        entries.iter().filter(|entry| are(entry)).map(|entry| entry.id.clone()).collect()
+    };
     let group = GroupProfile {
         id: service.identity_in("uri")?,
         homed_here,
@@ -157,11 +163,9 @@ fn list_service(service: Element, homed_here: bool) -> Option<GroupDocument> {
         members: entries.iter().map(|entry| entry.id.clone()).collect(),
         affiliated: Vec::new(),
         setup: CallSetup {
-            required: entries
-                .iter()
-                .filter(|entry| entry.is_required)
-                .map(|entry| entry.id.clone())
-                .collect(),
+            required: those(|entry| entry.is_required),
+            receive_only: those(|entry| entry.only_receives),
+            hang_time: duration("on-network-hang-timer"),
             required_timeout: duration(TIMEOUT),
             // TS 24.481 7.2.2: an action that is not known means "abandon".
             abandons: service.one(UPON_TIMEOUT).is_some_and(|action| action.text() != "proceed"),
@@ -208,6 +212,7 @@ fn entries(service: Element) -> Vec<Entry> {
             id,
             priority,
             is_required: entry.has("on-network-required"),
+            only_receives: entry.has("on-network-recvonly"),
         })
     });
     entries.collect()

@@ -13,6 +13,25 @@ const PRIORITIES: [(&str, &str); 3] = [
 const GROUP_TIME_LIMIT: &str = "group-time-limit";
 const PRIVATE_LIMITS: [&str; 2] =
     ["max-duration-with-floor-control", "max-duration-without-floor-control"];
+/// The children of `<on-network>` that hold floor control's values.
+const FLOOR_CONTROL: [&str; 3] = ["fc-timers-counters", "transmit-time", "floor-control-queue"];
+/// Each element under those, and its setting.
+const FLOOR_TIMERS: [(&str, &str); 6] = [
+    ("T1-end-of-rtp-media", "end_of_media"),
+    ("time-limit", "stop_talking"),
+    ("T3-stop-talking-grace", "stop_talking_grace"),
+    ("T7-floor-idle", "floor_idle_interval"),
+    ("T8-floor-revoke", "floor_revoke_interval"),
+    ("T20-floor-granted", "floor_granted_interval"),
+];
+const FLOOR_COUNTS: [(&str, &str); 3] = [
+    ("C7-floor-idle", "floor_idle_limit"),
+    ("C20-floor-granted", "floor_granted_limit"),
+    ("depth", "floor_queue_limit"),
+];
+/// How those for dual floor and MBMS begin. The schema demands them, and they restrict nothing.
+const UNUSED_TIMERS: [&str; 6] = ["T11-", "T12-", "T15-", "T16-", "T17-", "C17-"];
+const PRIORITY_LEVELS: &str = "num-levels-priority-hierarchy";
 
 pub(in crate::config) struct Setting {
     pub(in crate::config) place: Place,
@@ -28,6 +47,7 @@ pub(super) fn read(root: Element) -> Vec<Setting> {
         return Vec::new();
     };
     let mut settings = priorities(network);
+    settings.extend(floor_control(network));
     if let Some(emergency) = network.one("emergency-call") {
         emergency.warn_of_others(|child| child.is(GROUP_TIME_LIMIT));
         settings.extend(limit(emergency.one(GROUP_TIME_LIMIT), "emergency_time_limit"));
@@ -50,7 +70,8 @@ pub(super) fn read(root: Element) -> Vec<Setting> {
         .map(|(element, _)| element)
         .into_iter()
         .chain(protections)
-        .chain(["emergency-call", "private-call"]);
+        .chain(FLOOR_CONTROL)
+        .chain(["emergency-call", "private-call", PRIORITY_LEVELS]);
     network.warn_of_others(|child| known.clone().any(|name| child.is(name)));
     settings
 }
@@ -61,6 +82,23 @@ fn limit(element: Option<Element>, name: &'static str) -> Option<Setting> {
         name,
         value: SettingValue::Duration(element?.duration()?),
     })
+}
+
+fn count(element: Option<Element>, name: &'static str) -> Option<Setting> {
+    Some(Setting { place: element?.place(), name, value: SettingValue::Number(element?.number()?) })
+}
+
+fn floor_control(network: Element) -> Vec<Setting> {
+    let mut settings = Vec::from_iter(count(network.one(PRIORITY_LEVELS), "floor_priority_levels"));
+    for parent in FLOOR_CONTROL.into_iter().filter_map(|name| network.one(name)) {
+        parent.warn_of_others(|child| {
+            FLOOR_TIMERS.iter().chain(&FLOOR_COUNTS).any(|(element, _)| child.is(element))
+                || UNUSED_TIMERS.iter().any(|start| child.name().starts_with(start))
+        });
+        settings.extend(FLOOR_TIMERS.iter().filter_map(|(at, name)| limit(parent.one(at), name)));
+        settings.extend(FLOOR_COUNTS.iter().filter_map(|(at, name)| count(parent.one(at), name)));
+    }
+    settings
 }
 
 fn priorities(network: Element) -> Vec<Setting> {
