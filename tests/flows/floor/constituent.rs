@@ -1,5 +1,7 @@
 //! Our group in a temporary group of the MCPTT system, which has the floor (6.5; TS 24.380 6.5).
 
+use shall_engine::Details;
+
 use super::scenes::*;
 
 const TASK_FORCE: &str = "sip:taskforce@mcptt.example";
@@ -362,7 +364,73 @@ fn a_split_while_a_far_user_talks_leaves_the_floor_idle() {
     scene.gets(&first, &["Idle", "Taken unit2 may"]);
 }
 
+#[test]
+fn the_floor_is_ours_while_the_controlling_function_has_no_control_channel() {
+    let [mut scene, _] = scenes("");
+    let [server, first, second] = scene.constituent(from_partner("fire"));
+    scene.change(server.leg.reinvite().sdp(&OFFER.replace("30002", "0")));
+    scene.press(&first);
+    scene.gets(&second, &["Idle", "Taken unit1 may"]);
+    let ok = scene.change(server.leg.reinvite());
+    let server = scene.party(server.leg, ok);
+    scene.release(&first);
+    scene.goes_up(&server, "Release");
+    scene.waits(&second, 40);
+}
+
+#[test]
+fn members_in_an_emergency_keep_a_floor_if_the_controlling_function_gives_up() {
+    let [mut scene, _] = scenes("required = [\"sip:unit4@mcptt.example\"]");
+    let call = scene.send(from_partner("fire"));
+    let [first, second] = ["unit1", "unit2"].map(|user| scene.picks_up(user, QUEUEING));
+    let invite = scene.expect_for("unit4", "INVITE");
+    scene.reply(&invite, 100);
+    scene.change(first.leg.reinvite().emergency());
+    scene.accept_on(&second.leg, "INVITE");
+    scene.send(call.companion("CANCEL"));
+    scene.take_all();
+    scene.indicator = Some(Indicator::EMERGENCY);
+    scene.press(&first);
+    scene.gets(&second, &["Idle", "Taken unit1 may"]);
+}
+
+#[test]
+fn a_talking_radio_is_reported_with_its_location() {
+    for locates in [true, false] {
+        let policy = format!("accept_any_regrouping = true\nlocate_callers = {locates}");
+        let mut scene = Scene::new(&policy);
+        scene.three("");
+        let location = shall_bodies::Location::parse(LOCATION.as_bytes()).ok();
+        let details = Details { location, press: Some(true), ..Details::default() };
+        scene.dials("ops", details);
+        scene.news("radio1", "call-answered");
+        let server = scene.calls_in(from_partner("ops").element("session-type", "chat"));
+        let info = scene.accept_on(&server.leg, "INFO");
+        scene.settle();
+        info.has("mcptt-request-uri", TASK_FORCE).has("mcptt-calling-group-id", "ops");
+        assert!(info.body().contains("<user-id>sip:radio1@iwf.example<"), "{}", info.text);
+        assert_eq!(info.part(LOCATION_TYPE).is_some(), locates);
+    }
+}
+
+#[test]
+fn the_talker_of_a_chat_call_that_is_merged_keeps_its_privacy() {
+    let mut scene = Scene::new("accept_any_regrouping = true");
+    scene.enters("unit2", "");
+    let first = scene.calls_in(chat("unit1", "ops").header("Privacy", "id"));
+    scene.says(&first, floor(Kind::Request).via(&[9], false).marked(Indicator::NORMAL));
+    let server = scene.calls_in(from_partner("ops").element("session-type", "chat"));
+    let info = scene.accept_on(&server.leg, "INFO");
+    scene.settle();
+    let body = info.part("application/vnd.3gpp.mcptt-floor-request+xml").unwrap();
+    let talker = shall_bodies::FloorRequest::parse(body.as_bytes()).unwrap();
+    assert_eq!((talker.user, talker.indicator), (id("ops"), Indicator::NORMAL));
+    assert_eq!((talker.references.len(), talker.references[0]), (2, 9));
+    assert!(!talker.dual && !talker.queueing && talker.participant_type == "unknown");
+}
+
 on_server! {
+    the_talker_of_a_chat_call_that_is_merged_keeps_its_privacy,
     a_member_s_request_goes_up_and_its_grant_comes_down,
     in_a_broadcast_the_members_are_told_that_they_may_not_ask,
     a_merge_hands_over_the_talker_and_the_queue,

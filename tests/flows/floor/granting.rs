@@ -220,6 +220,23 @@ fn a_prearranged_call_ends_when_nobody_has_talked_for_t4() {
 }
 
 #[test]
+fn a_private_call_on_a_server_has_a_floor_and_ends_at_t4() {
+    be_server();
+    let mut scene = Scene::new("hang_time = \"30s\"");
+    let entry = format!("<entry uri={:?}/>", id("unit2"));
+    let list = format!("<resource-lists><list>{entry}</list></resource-lists>");
+    let call = chat("unit1", "unit2").uri(&id("private")).element("session-type", "private");
+    let call = call.part("application/resource-lists+xml", &list).sdp(&offering(IMPLICIT));
+    let call = scene.send(call);
+    let second = scene.picks_up("unit2", "");
+    let first = scene.is_answered(&call);
+    scene.release(&first);
+    scene.gets(&second, &["Taken unit1 may", "Idle"]);
+    scene.quiet_for(30);
+    scene.expect_release(&[&first.leg, &second.leg]);
+}
+
+#[test]
 fn a_chat_call_outlasts_t4() {
     let mut scene = Scene::new("hang_time = \"30s\"");
     let [first, ..] = scene.three("");

@@ -191,7 +191,39 @@ fn a_re_invite_that_upgrades_nothing_is_no_request() {
     scene.all_get(&[&first, &second], &[]);
 }
 
+#[test]
+fn a_member_who_is_invited_to_a_chat_call_joins_its_floor() {
+    let cases: [(Edit, _); 2] = [
+        (Draft::emergency, Indicator::EMERGENCY),
+        (Draft::imminent_peril, Indicator::IMMINENT_PERIL),
+    ];
+    for (edit, indicator) in cases {
+        for mut scene in Scene::each_way(str::to_owned, "") {
+            let [first, second] = ["unit1", "unit2"].map(|user| scene.enters(user, QUEUEING));
+            scene.change(edit(first.leg.reinvite()).sdp(&offering(IMPLICIT)));
+            scene.accept_on(&second.leg, "INVITE");
+            let third = scene.picks_up("unit4", "");
+            scene.indicator = Some(indicator);
+            scene.gets(&third, &["Taken unit1 may"]);
+        }
+    }
+}
+
+#[test]
+fn a_member_who_drops_the_control_channel_in_its_answer_leaves_the_floor() {
+    let mut scene = Scene::new("");
+    let [first, second, third] = scene.three_with_talker(QUEUEING);
+    scene.change(second.leg.reinvite().emergency());
+    let reinvite = scene.expect_on(&first.leg, "INVITE");
+    scene.reply_with(&reinvite, Draft::response(&reinvite, 200).sdp(&OFFER.replace("30002", "0")));
+    scene.settle();
+    scene.indicator = Some(Indicator::EMERGENCY);
+    scene.gets(&third, &["Idle"]);
+}
+
 on_server! {
+    a_member_who_is_invited_to_a_chat_call_joins_its_floor,
+    a_member_who_drops_the_control_channel_in_its_answer_leaves_the_floor,
     the_caller_of_a_prearranged_call_has_the_floor_once_it_is_answered,
     an_upgrade_takes_an_idle_floor,
     an_upgrade_by_the_only_participant_is_denied,
