@@ -1,5 +1,6 @@
 //! Routes by identity and domain, and the two example nodes as each other's peer.
 
+use shall_server::SERVER_LAB;
 use shall_sip::Transport;
 
 use super::scenes::*;
@@ -112,4 +113,28 @@ fn the_two_examples_affiliate_each_others_users_and_pass_an_alert() {
     assert_eq!(ok.status(), Some(200));
     receipt.has("alert-ind-rcvd", "true");
     iwf.hears("radio1", "notification", "fire");
+}
+
+#[test]
+fn the_two_roles_may_sit_on_two_nodes() {
+    let mut participating = Lab::configured(|_| {
+        let route =
+            "[[route]]\nto = [\"mcptt.example\"]\ncontrolling = \"sip:controlling@iwf.example\"";
+        format!("{}{route}", SERVER_LAB.split("[[group]]").next().unwrap())
+    });
+    // The same users and groups, with the two ends' addresses and service identities swapped.
+    let mut controlling = Lab::configured(|_| {
+        let (head, rest) = SERVER_LAB.split_once("[[user]]").unwrap();
+        let swap =
+            |text: &str, a, b| text.split(a).map(|s| s.replace(b, a)).collect::<Vec<_>>().join(b);
+        format!("{}[[user]]{rest}", swap(&swap(head, "@iwf", "@mcptt"), ":5060", ":5070"))
+    });
+    let (unit1, unit2) = (participating.log_on("unit1"), participating.log_on("unit2"));
+    participating.affiliate_client(&unit2, &["police"]);
+    assert!(carry(&mut participating, &mut controlling).is_empty());
+    participating.at(&unit1).send(alert_of(&unit1, "police"));
+    let seen = carry(&mut participating, &mut controlling);
+    let ports: Vec<_> = seen.iter().map(|seen| (seen.flow.remote.port(), seen.status())).collect();
+    assert_eq!(ports, [(6002, None), (6001, Some(200)), (6001, None)]);
+    seen[0].has("mcptt-calling-user-id", "unit1").has("mcptt-calling-group-id", "police");
 }
