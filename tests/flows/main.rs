@@ -8,6 +8,7 @@ mod conference;
 mod documents;
 mod floor;
 mod lab;
+mod operating;
 mod prearranged;
 mod private;
 mod protection;

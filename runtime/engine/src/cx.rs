@@ -103,11 +103,6 @@ impl Cx {
         Halt::Fault(self.current_step(), what)
     }
 
-    pub fn congested(&self) -> bool {
-        let endpoint = self.node.endpoint.borrow();
-        endpoint.transaction_count() + endpoint.dialog_count() > self.node.congested_at
-    }
-
     pub fn lower(&self, first: u32, second: u32) -> u32 {
         first.min(second)
     }

@@ -3,7 +3,7 @@
 mod media;
 
 use std::cell::{Cell, RefCell};
-use std::collections::HashMap;
+
 use std::rc::Rc;
 use std::time::{Instant, SystemTime};
 
@@ -21,10 +21,9 @@ use crate::message::Message;
 use crate::node::Node;
 use crate::report::{Decision, Report, Visit};
 use crate::rulebook::{Event, Rulebook};
-use crate::user::User;
 
 pub struct Engine {
-    node: Rc<Node>,
+    pub(crate) node: Rc<Node>,
     pool: LocalPool,
 }
 
@@ -56,9 +55,7 @@ impl Engine {
         mut random: StdRng,
     ) -> Self {
         let (pool, clock) = (LocalPool::new(), Rc::new(Cell::new(now)));
-        let users: HashMap<_, _> =
-            config.users.into_iter().map(|user| (user.id.clone(), User::new(user))).collect();
-        let groups = crate::regrouping::link(config.groups, &users, &clock);
+
         let agent = config.identities.controlling.host().to_owned();
         let mut endpoint = Endpoint::new(routing, agent, now, StdRng::from_rng(&mut random));
         let own = &config.identities;
@@ -71,15 +68,16 @@ impl Engine {
         let node = Node {
             rules,
             kind: config.node,
-            identities: config.identities,
+            identities: config.identities.into(),
             access: crate::access::Access::new(config.access),
             plane: crate::plane::Plane::new(&config.media),
             media: config.media,
             congested_at: config.congested_at,
-            policy: config.policy,
+            policy: config.policy.into(),
             keys: config.keys,
-            users,
-            groups,
+            directory: RefCell::default(),
+            store: Default::default(),
+            admission: Default::default(),
             clock,
             random: RefCell::new(random),
             endpoint: RefCell::new(endpoint),
@@ -98,7 +96,8 @@ impl Engine {
             recording: Cell::new(false),
             visits: RefCell::default(),
         };
-        node.seed_interests();
+        node.enrol(config.users, config.groups);
+        node.limit_the_endpoint();
         Self { node: Rc::new(node), pool }
     }
 
@@ -110,6 +109,7 @@ impl Engine {
     /// Takes one datagram, or one frame of a stream, and runs the rules as far as they can go.
     pub fn handle_message(&mut self, now: Instant, flow: Flow, bytes: Bytes) {
         self.node.clock.set(now);
+        self.node.store.note_message(&bytes);
         self.node.endpoint.borrow_mut().handle_message(now, flow, bytes);
         self.settle();
     }
@@ -155,15 +155,15 @@ impl Engine {
         radio: &crate::Identity,
         group: &crate::Identity,
     ) -> Option<crate::words::RadioStates> {
-        self.node.users.get(radio)?.states_in(self.node.groups.get(group)?)
+        self.node.user(radio)?.states_in(&self.node.group(group)?)
     }
 
     pub fn poll_radio(&mut self) -> Option<crate::RadioOutput> {
-        self.node.radio.borrow_mut().outputs.pop_front()
+        self.node.next_radio_output()
     }
 
     pub fn poll_transmit(&mut self) -> Option<Transmit> {
-        self.node.endpoint.borrow_mut().poll_transmit()
+        self.node.next_transmit()
     }
 
     pub fn poll_report(&mut self) -> Option<Report> {
@@ -204,7 +204,7 @@ impl Engine {
     }
 
     /// Each event's rules run until they end or wait, before the next event is looked at.
-    fn settle(&mut self) {
+    pub(crate) fn settle(&mut self) {
         loop {
             if self.node.tasks.get() > 0 {
                 self.pool.run_until_stalled();
@@ -335,6 +335,9 @@ impl Node {
             _ => None,
         };
         let is_initial = dialog.is_none() && subscription.is_none();
+        if is_initial && self.turns_away(&request) {
+            return;
+        }
         let first = is_initial.then(|| Event::InitialRequest { request: request.clone() });
         let takes_any_body = matches!(method, Some(Method::Bye | Method::Register));
         let event = event.filter(|_| takes_any_body || !request.has_only_foreign_bodies());

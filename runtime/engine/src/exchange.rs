@@ -156,7 +156,7 @@ impl Node {
         let request = request.with_content(headers, body);
 
         let asserted = request.headers.address("P-Asserted-Identity").map(|a| a.uri.to_owned());
-        let from = asserted.unwrap_or_else(|| self.identities.controlling.to_string());
+        let from = asserted.unwrap_or_else(|| self.identities.borrow().controlling.to_string());
         let id = if draft.is_in_dialog() {
             let dialog = dialog.map(|(id, _)| id).unwrap_or_default();
             self.endpoint.borrow_mut().send_in_dialog(dialog, request)

@@ -1,16 +1,18 @@
 //! Groups: their members, affiliations and emergency states.
 
-use std::cell::{Cell, OnceCell, RefCell};
-use std::collections::{HashMap, VecDeque};
+use std::cell::{Cell, Ref, RefCell};
+use std::collections::VecDeque;
 use std::rc::{Rc, Weak};
 use std::time::{Duration, Instant};
 
 use crate::call::{Dialog, Session};
 use crate::config::GroupProfile;
 use crate::cx::Cx;
+use crate::directory::Seed;
 use crate::identity::Identity;
-use crate::node::Clock;
+use crate::node::{Clock, Node};
 use crate::rulebook::Flow;
+use crate::store::{AFFILIATION, GROUP_EMERGENCY, Key, Mark};
 use crate::text::Text;
 use crate::timers::Owner;
 use crate::user::User;
@@ -28,11 +30,13 @@ pub(crate) type Changes = RefCell<VecDeque<Group>>;
 pub struct Group(Rc<State>);
 
 struct State {
-    profile: GroupProfile,
+    id: Identity,
+    profile: RefCell<GroupProfile>,
     exists: bool,
-    members: Vec<User>,
+    members: RefCell<Vec<User>>,
     /// The constituents of a temporary group that take part in its calls, and are homed here.
-    parts: OnceCell<Vec<Group>>,
+    parts: RefCell<Vec<Group>>,
+    mark: Mark,
     clock: Clock,
     affiliations: RefCell<Vec<Affiliation>>,
     emergency: Cell<bool>,
@@ -46,13 +50,13 @@ struct State {
 
 impl PartialEq for Group {
     fn eq(&self, other: &Self) -> bool {
-        self.0.profile.id == other.0.profile.id
+        self.0.id == other.0.id
     }
 }
 
 impl From<Group> for Identity {
     fn from(group: Group) -> Self {
-        group.0.profile.id.clone()
+        group.0.id.clone()
     }
 }
 
@@ -69,37 +73,23 @@ macro_rules! user_set {
         }
 
         pub fn $remove(&self, user: User) {
+            self.0.mark.touch();
             self.0.$name.borrow_mut().retain(|other| *other != user);
         }
     )*};
 }
 
 impl Group {
-    pub(crate) fn new(
-        profile: GroupProfile,
-        users: &HashMap<Identity, User>,
-        clock: Clock,
-    ) -> Self {
-        Self::with_state(profile, true, users, clock)
-    }
-
-    fn with_state(
-        profile: GroupProfile,
-        exists: bool,
-        users: &HashMap<Identity, User>,
-        clock: Clock,
-    ) -> Self {
-        let known = |ids: &[Identity]| -> Vec<User> {
-            ids.iter().filter_map(|id| users.get(id).cloned()).collect()
-        };
-        let affiliations = known(&profile.affiliated).into_iter();
-        let affiliations = affiliations.map(|user| Affiliation::new(user, profile.id.clone()));
+    /// With no mark, it is one that the configuration does not have.
+    fn new(id: &Identity, mark: Option<Mark>, clock: Clock) -> Self {
         Self(Rc::new(State {
-            members: known(&profile.members),
-            affiliations: RefCell::new(affiliations.collect()),
-            profile,
-            exists,
-            parts: OnceCell::new(),
+            id: id.clone(),
+            members: RefCell::default(),
+            affiliations: RefCell::default(),
+            profile: blank_profile(id).into(),
+            exists: mark.is_some(),
+            parts: RefCell::default(),
+            mark: mark.unwrap_or_default(),
             clock,
             emergency: Cell::new(false),
             imminent_peril: Cell::new(false),
@@ -112,23 +102,57 @@ impl Group {
     }
 
     pub(crate) fn id(&self) -> &Identity {
-        &self.0.profile.id
+        &self.0.id
     }
 
-    pub(crate) fn profile(&self) -> &GroupProfile {
-        &self.0.profile
+    pub(crate) fn profile(&self) -> Ref<'_, GroupProfile> {
+        self.0.profile.borrow()
+    }
+
+    pub(crate) fn mark(&self) -> &Mark {
+        &self.0.mark
+    }
+
+    pub(crate) fn configure(&self, profile: GroupProfile, members: Vec<User>) {
+        self.0.profile.replace(profile);
+        self.0.members.replace(members);
+        self.adopt(Vec::new());
     }
 
     pub(crate) fn adopt(&self, parts: Vec<Self>) {
-        self.0.parts.get_or_init(|| parts);
+        self.0.parts.replace(parts);
     }
 
-    pub(crate) fn parts(&self) -> &[Self] {
-        self.0.parts.get().map_or(&[], Vec::as_slice)
+    pub(crate) fn parts(&self) -> Ref<'_, Vec<Self>> {
+        self.0.parts.borrow()
+    }
+
+    pub(crate) fn member(&self, id: &Identity) -> Option<User> {
+        self.0.members.borrow().iter().find(|member| member.profile().id == *id).cloned()
+    }
+
+    pub(crate) fn has_member(&self, id: &Identity) -> bool {
+        self.member(id).is_some()
+    }
+
+    /// The members whom the configuration has affiliated from the start.
+    pub(crate) fn own_seeds(&self) -> Vec<Identity> {
+        self.profile().affiliated.clone()
+    }
+
+    /// The same, with those of its parts.
+    pub(crate) fn seeds(&self) -> Vec<Identity> {
+        let mut seeds = self.own_seeds();
+        crate::regrouping::add_new(&mut seeds, self.parts().iter().flat_map(Self::own_seeds));
+        seeds
+    }
+
+    pub(crate) fn entry_of(&self, user: &User) -> Option<Affiliation> {
+        self.0.affiliations.borrow().iter().find(|entry| entry.0.user == *user).cloned()
     }
 
     pub fn exists(&self) -> bool {
-        self.0.exists && self.0.profile.homed_here
+        self.0.exists && self.profile().homed_here
     }
 
     pub fn is_known(&self) -> bool {
@@ -136,39 +160,39 @@ impl Group {
     }
 
     pub fn disabled(&self) -> bool {
-        self.0.profile.disabled
+        self.profile().disabled
     }
 
     pub fn prearranged(&self) -> bool {
-        self.0.profile.prearranged
+        self.profile().prearranged
     }
 
     pub fn allows_alerts(&self) -> bool {
-        self.0.profile.allows_alerts
+        self.profile().allows_alerts
     }
 
     pub fn allows_emergency(&self) -> bool {
-        self.0.profile.allows_emergency
+        self.profile().allows_emergency
     }
 
     pub fn allows_peril(&self) -> bool {
-        self.0.profile.allows_imminent_peril
+        self.profile().allows_imminent_peril
     }
 
     pub fn max_participants(&self) -> Option<u32> {
-        self.0.profile.max_participants
+        self.profile().max_participants
     }
 
     pub fn min_participants(&self) -> u32 {
-        self.0.profile.min_participants
+        self.profile().min_participants
     }
 
     pub fn maximum_duration(&self) -> Option<Duration> {
-        self.0.profile.maximum_duration
+        self.profile().maximum_duration
     }
 
     pub fn members(&self) -> Vec<User> {
-        self.0.members.clone()
+        self.0.members.borrow().clone()
     }
 
     pub fn affiliated(&self) -> Vec<User> {
@@ -188,6 +212,7 @@ impl Group {
     }
 
     pub fn set_emergency(&self, state: bool) {
+        self.0.mark.touch();
         self.note_change(self.0.emergency.replace(state) != state);
     }
 
@@ -196,6 +221,7 @@ impl Group {
     }
 
     pub fn set_imminent_peril(&self, state: bool) {
+        self.0.mark.touch();
         self.note_change(self.0.imminent_peril.replace(state) != state);
     }
 
@@ -225,7 +251,7 @@ impl Group {
     }
 
     pub fn allows_conference_state(&self) -> bool {
-        self.0.profile.allows_conference_state
+        self.profile().allows_conference_state
     }
 
     pub fn participants(&self) -> Vec<Dialog> {
@@ -248,6 +274,7 @@ struct Entry {
     group: Identity,
     clients: RefCell<Vec<Text>>,
     expires: Cell<Option<Time>>,
+    mark: Mark,
 }
 
 impl PartialEq for Affiliation {
@@ -257,8 +284,8 @@ impl PartialEq for Affiliation {
 }
 
 impl Affiliation {
-    fn new(user: User, group: Identity) -> Self {
-        Self(Rc::new(Entry { user, group, clients: RefCell::default(), expires: Cell::new(None) }))
+    pub(crate) fn mark(&self) -> &Mark {
+        &self.0.mark
     }
 
     pub fn user(&self) -> User {
@@ -288,6 +315,7 @@ impl Affiliation {
     }
 
     pub fn remove_from_clients(&self, client: Text) {
+        self.0.mark.touch();
         self.0.clients.borrow_mut().retain(|other| *other != client);
     }
 
@@ -296,57 +324,107 @@ impl Affiliation {
     }
 
     pub fn set_expires(&self, time: Option<Time>) {
+        self.0.mark.touch();
         self.0.expires.set(time);
+    }
+}
+
+fn blank_profile(id: &Identity) -> GroupProfile {
+    GroupProfile {
+        id: id.clone(),
+        homed_here: false,
+        prearranged: false,
+        disabled: false,
+        allows_alerts: false,
+        allows_emergency: false,
+        allows_conference_state: false,
+        allows_imminent_peril: false,
+        max_participants: None,
+        min_participants: 0,
+        maximum_duration: None,
+        members: Vec::new(),
+        affiliated: Vec::new(),
+        setup: Default::default(),
+        regrouping: Default::default(),
+    }
+}
+
+impl Node {
+    /// It has no members until it is configured.
+    pub(crate) fn new_group(&self, id: &Identity) -> Group {
+        let mark = self.store.journal.mark(&GROUP_EMERGENCY, id, "");
+        Group::new(id, Some(mark), self.clock.clone())
+    }
+
+    pub(crate) fn unknown_group(&self, id: &Identity) -> Group {
+        Group::new(id, None, self.clock.clone())
+    }
+
+    fn affiliation_mark(&self, group: &Group, user: &User) -> Mark {
+        self.store.journal.mark(&AFFILIATION, group.id(), user.profile().id.as_str())
+    }
+
+    pub(crate) fn add_affiliation(&self, group: &Group, user: &User) -> Affiliation {
+        let entry = Affiliation(Rc::new(Entry {
+            user: user.clone(),
+            group: group.id().clone(),
+            clients: RefCell::default(),
+            expires: Cell::new(None),
+            mark: self.affiliation_mark(group, user),
+        }));
+        entry.0.mark.touch();
+        group.0.affiliations.borrow_mut().push(entry.clone());
+        entry
+    }
+
+    pub(crate) fn drop_affiliations(&self, group: &Group, which: impl Fn(&Affiliation) -> bool) {
+        for entry in group.0.affiliations.borrow_mut().extract_if(.., |entry| which(entry)) {
+            self.timers.borrow_mut().stop_all(&Owner::Membership(entry));
+        }
+    }
+
+    /// Follows a change in who is affiliated from the start. What is stored comes before that.
+    pub(crate) fn reseed_affiliations(&self, gone: &[Seed], new: &[Seed]) {
+        let is_unstored = |(group, user): &&Seed| {
+            let key = Key::new(&AFFILIATION, group.id(), user.profile().id.as_str());
+            !self.store.journal.holds(&key)
+        };
+        for (group, user) in gone.iter().filter(is_unstored) {
+            self.drop_affiliations(group, |entry| {
+                entry.0.user == *user && entry.clients().is_empty() && entry.expires().is_none()
+            });
+        }
+        for (group, user) in new.iter().filter(is_unstored) {
+            if group.entry_of(user).is_none() {
+                self.add_affiliation(group, user);
+            }
+        }
     }
 }
 
 impl Cx {
     pub fn group_named(&self, id: &Identity) -> Group {
-        self.node.groups.get(id).cloned().unwrap_or_else(|| self.unknown_group(id))
-    }
-
-    pub(crate) fn unknown_group(&self, id: &Identity) -> Group {
-        let profile = GroupProfile {
-            id: id.clone(),
-            homed_here: false,
-            prearranged: false,
-            disabled: false,
-            allows_alerts: false,
-            allows_emergency: false,
-            allows_conference_state: false,
-            allows_imminent_peril: false,
-            max_participants: None,
-            min_participants: 0,
-            maximum_duration: None,
-            members: Vec::new(),
-            affiliated: Vec::new(),
-            setup: Default::default(),
-            regrouping: Default::default(),
-        };
-        Group::with_state(profile, false, &self.node.users, self.node.clock.clone())
+        self.node.group(id).unwrap_or_else(|| self.node.unknown_group(id))
     }
 
     pub fn affiliation(&self, group: &Group, user: &User) -> Option<Affiliation> {
-        group.0.affiliations.borrow().iter().find(|entry| entry.0.user == *user).cloned()
+        group.entry_of(user)
     }
 
     pub fn affiliation_in_force(&self, group: &Group, user: &User) -> Option<Affiliation> {
-        let mut entries =
-            [group].into_iter().chain(group.parts()).filter_map(|g| self.affiliation(g, user));
+        let parts = group.parts();
+        let mut entries = [group].into_iter().chain(&*parts).filter_map(|g| g.entry_of(user));
         entries.find(|entry| !self.has_passed(entry.expires()))
     }
 
     pub fn insert_affiliation(&self, group: &Group, user: &User) -> Flow<Affiliation> {
         self.remove_affiliation(group, user)?;
-        let entry = Affiliation::new(user.clone(), group.id().clone());
-        group.0.affiliations.borrow_mut().push(entry.clone());
-        Ok(entry)
+        Ok(self.node.add_affiliation(group, user))
     }
 
     pub fn remove_affiliation(&self, group: &Group, user: &User) -> Flow<()> {
-        for entry in group.0.affiliations.borrow_mut().extract_if(.., |e| e.0.user == *user) {
-            self.node.timers.borrow_mut().stop_all(&Owner::Membership(entry));
-        }
+        self.node.affiliation_mark(group, user).touch();
+        self.node.drop_affiliations(group, |entry| entry.0.user == *user);
         Ok(())
     }
 

@@ -47,31 +47,31 @@ impl Cx {
     }
 
     pub fn controlling_psi(&self) -> Identity {
-        self.node.identities.controlling.clone()
+        self.node.identities.borrow().controlling.clone()
     }
 
     pub fn private_call_psi(&self) -> Identity {
-        self.node.identities.private_call.clone()
+        self.node.identities.borrow().private_call.clone()
     }
 
     pub fn participating_psi(&self) -> Identity {
-        self.node.identities.participating.clone()
+        self.node.identities.borrow().participating.clone()
     }
 
     pub fn partner_participating_psi(&self) -> Identity {
-        self.node.identities.partner_participating.clone()
+        self.node.identities.borrow().partner_participating.clone()
     }
 
     pub fn partner_private_call_psi(&self) -> Identity {
-        self.node.identities.partner_private_call.clone()
+        self.node.identities.borrow().partner_private_call.clone()
     }
 
     pub fn partner_controlling_psi(&self) -> Identity {
-        self.node.identities.partner_controlling.clone()
+        self.node.identities.borrow().partner_controlling.clone()
     }
 
     pub fn is_allocated(&self, uri: &Identity) -> bool {
-        let own = &self.node.identities;
+        let own = self.node.identities.borrow();
         [&own.controlling, &own.private_call, &own.participating].contains(&uri)
             || uri.user().is_none()
             || self.is_session(uri)

@@ -4,10 +4,12 @@
 //! sockets and no clock. Nothing here decides by clause or step.
 
 mod access;
+mod admission;
 mod call;
 mod config;
 mod constituent;
 mod cx;
+mod directory;
 mod engine;
 mod events;
 mod exchange;
@@ -30,6 +32,8 @@ mod rulebook;
 mod scope;
 mod settings;
 mod setup;
+mod stopping;
+mod store;
 mod text;
 mod timers;
 mod user;
@@ -47,6 +51,7 @@ pub use report::{Decision, Report, Visit};
 pub use rulebook::{Rulebook, Step};
 pub use scope::{Purpose, Scope};
 pub use settings::{Policy, SettingInfo, SettingKind, SettingValue};
+pub use store::{Commit, Record, StoreHealth};
 pub use text::Text;
 
 /// Everything that compiled rules name. Each word of the vocabulary is a method of [`Cx`], and

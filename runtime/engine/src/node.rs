@@ -15,14 +15,12 @@ use shall_sip::{DialogId, Endpoint, RequestId, ServerId};
 use crate::call::{Dialog, Session};
 use crate::config::{Identities, MediaConfig, NodeKind};
 use crate::feed::Feed;
-use crate::group::Group;
-use crate::identity::Identity;
+
 use crate::message::Message;
 use crate::report::{Report, Visit};
 use crate::rulebook::{Rulebook, Step};
 use crate::settings::Policy;
 use crate::timers::Timers;
-use crate::user::User;
 
 /// The time of the input that is being handled.
 pub(crate) type Clock = Rc<Cell<Instant>>;
@@ -30,14 +28,15 @@ pub(crate) type Clock = Rc<Cell<Instant>>;
 pub(crate) struct Node {
     pub(crate) rules: &'static Rulebook,
     pub(crate) kind: NodeKind,
-    pub(crate) identities: Identities,
+    pub(crate) identities: RefCell<Identities>,
     pub(crate) access: crate::access::Access,
     pub(crate) media: MediaConfig,
     pub(crate) congested_at: usize,
-    pub(crate) policy: Policy,
+    pub(crate) policy: RefCell<Policy>,
     pub(crate) keys: Vec<crate::protection::Key>,
-    pub(crate) users: HashMap<Identity, User>,
-    pub(crate) groups: HashMap<Identity, Group>,
+    pub(crate) directory: RefCell<crate::directory::Directory>,
+    pub(crate) store: crate::store::Store,
+    pub(crate) admission: crate::admission::Admission,
 
     pub(crate) clock: Clock,
     pub(crate) random: RefCell<StdRng>,

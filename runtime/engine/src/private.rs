@@ -11,6 +11,7 @@ use crate::cx::Cx;
 use crate::group::Group;
 use crate::identity::Identity;
 use crate::message::Message;
+use crate::store::Mark;
 use crate::text::Text;
 use crate::user::User;
 
@@ -26,6 +27,8 @@ struct PairState {
     emergency: Cell<bool>,
     emergency_callers: RefCell<Vec<Identity>>,
     alerting: RefCell<Vec<Identity>>,
+    /// That of the user who keeps it.
+    mark: Mark,
 }
 
 /// One user's pairs, by the other user, oldest first.
@@ -33,7 +36,7 @@ struct PairState {
 pub(crate) struct Pairs(RefCell<Vec<(Identity, Pair)>>);
 
 impl Pairs {
-    fn with(&self, other: Identity) -> Pair {
+    fn with(&self, other: Identity, mark: &Mark) -> Pair {
         let mut pairs = self.0.borrow_mut();
         pairs.retain(|(_, pair)| pair.matters());
         if let Some((_, pair)) = pairs.iter().find(|(id, _)| *id == other) {
@@ -42,9 +45,21 @@ impl Pairs {
         if pairs.len() >= MAX_PAIRS {
             pairs.remove(0);
         }
-        let pair = Pair::default();
+        let pair = Pair(Rc::new(PairState { mark: mark.clone(), ..PairState::default() }));
         pairs.push((other, pair.clone()));
         pair
+    }
+}
+
+impl User {
+    pub(crate) fn pair_with(&self, other: Identity) -> Pair {
+        self.radio_state().pairs.with(other, &self.radio_state().mark)
+    }
+
+    /// Those that hold anything.
+    pub(crate) fn pairs(&self) -> Vec<(Identity, Pair)> {
+        let pairs = self.radio_state().pairs.0.borrow();
+        pairs.iter().filter(|(_, pair)| pair.holds_anything()).cloned().collect()
     }
 }
 
@@ -57,7 +72,11 @@ impl PartialEq for Pair {
 impl Pair {
     /// Whether it holds anything, or a rule holds it.
     fn matters(&self) -> bool {
-        self.emergency() || !self.0.alerting.borrow().is_empty() || Rc::strong_count(&self.0) > 1
+        self.holds_anything() || Rc::strong_count(&self.0) > 1
+    }
+
+    fn holds_anything(&self) -> bool {
+        self.emergency() || !self.0.alerting.borrow().is_empty()
     }
 
     pub fn emergency(&self) -> bool {
@@ -65,6 +84,7 @@ impl Pair {
     }
 
     pub fn set_emergency(&self, emergency: bool) {
+        self.0.mark.touch();
         self.0.emergency.set(emergency);
     }
 
@@ -73,10 +93,12 @@ impl Pair {
     }
 
     pub fn add_to_emergency_callers(&self, user: Identity) {
+        self.0.mark.touch();
         crate::regrouping::add_new(&mut self.0.emergency_callers.borrow_mut(), [user]);
     }
 
     pub fn remove_from_emergency_callers(&self, user: Identity) {
+        self.0.mark.touch();
         self.0.emergency_callers.borrow_mut().retain(|other| *other != user);
     }
 
@@ -90,6 +112,7 @@ impl Pair {
     }
 
     pub fn remove_from_alerting(&self, user: Identity) {
+        self.0.mark.touch();
         self.0.alerting.borrow_mut().retain(|other| *other != user);
     }
 }
@@ -128,11 +151,11 @@ impl Cx {
         users.sort_by_key(|&user| {
             (!user.is_radio(), !self.has_profile(user), Identity::from(user.clone()).to_string())
         });
-        users[0].radio_state().pairs.with(users[1].clone().into())
+        users[0].pair_with(users[1].clone().into())
     }
 
     pub fn no_group(&self) -> Group {
-        self.unknown_group(&self.private_call_psi())
+        self.node.unknown_group(&self.private_call_psi())
     }
 
     pub fn psi_of(&self, session: &Session) -> Identity {
@@ -161,11 +184,12 @@ mod tests {
     #[test]
     fn the_oldest_pair_makes_room_and_an_idle_one_takes_none() {
         let (pairs, user) = (Pairs::default(), |n| Identity::parse(&format!("sip:{n}@a")).unwrap());
-        (0..MAX_PAIRS - 1).for_each(|n| pairs.with(user(n)).set_emergency(true));
-        (1000..2000).for_each(|n| drop(pairs.with(user(n))));
-        assert!(pairs.with(user(0)).emergency());
-        (100..102).for_each(|n| pairs.with(user(n)).set_emergency(true));
-        assert!(pairs.with(user(1)).emergency());
-        assert!(!pairs.with(user(0)).emergency());
+        let pair = |n| pairs.with(user(n), &Mark::default());
+        (0..MAX_PAIRS - 1).for_each(|n| pair(n).set_emergency(true));
+        (1000..2000).for_each(|n| drop(pair(n)));
+        assert!(pair(0).emergency());
+        (100..102).for_each(|n| pair(n).set_emergency(true));
+        assert!(pair(1).emergency());
+        assert!(!pair(0).emergency());
     }
 }

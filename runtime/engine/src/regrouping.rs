@@ -6,15 +6,9 @@ use crate::config::GroupProfile;
 use crate::cx::Cx;
 use crate::group::Group;
 use crate::identity::Identity;
-use crate::node::Clock;
-use crate::user::User;
 
-/// Makes the groups, with each temporary group and its constituents told of each other.
-pub(crate) fn link(
-    mut profiles: Vec<GroupProfile>,
-    users: &HashMap<Identity, User>,
-    clock: &Clock,
-) -> HashMap<Identity, Group> {
+/// Tells each temporary group and its constituents of each other.
+pub(crate) fn link(mut profiles: Vec<GroupProfile>) -> Vec<GroupProfile> {
     let places: HashMap<_, _> = profiles.iter().map(|group| group.id.clone()).zip(0..).collect();
     let pairs = profiles.iter().flat_map(|GroupProfile { id, regrouping, .. }| {
         let parts = regrouping.constituents.iter().map(|part| (id.clone(), part.clone()));
@@ -31,15 +25,16 @@ pub(crate) fn link(
             add_new(&mut profile.members, members);
         }
     }
-    let group =
-        |profile: GroupProfile| (profile.id.clone(), Group::new(profile, users, clock.clone()));
-    let groups: HashMap<_, _> = profiles.into_iter().map(group).collect();
+    profiles
+}
+
+pub(crate) fn adopt_parts(groups: &HashMap<Identity, Group>) {
     for whole in groups.values().filter(|group| group.exists()) {
-        let parts = whole.profile().regrouping.constituents.iter().filter_map(|id| groups.get(id));
+        let profile = whole.profile();
+        let parts = profile.regrouping.constituents.iter().filter_map(|id| groups.get(id));
         let served = |part: &&Group| part.exists() && !part.disabled() && !part.temporary();
         whole.adopt(parts.filter(served).cloned().collect());
     }
-    groups
 }
 
 pub(crate) fn add_new<T: PartialEq>(list: &mut Vec<T>, items: impl IntoIterator<Item = T>) {

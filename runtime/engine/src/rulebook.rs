@@ -75,6 +75,7 @@ pub enum Event {
     Inactivity { session: Session },
     RadioPress { request: Message, caller: User, dialog: Dialog },
     RadioRelease { request: Message, caller: User, dialog: Dialog },
+    Shutdown { session: crate::call::Session },
     Expiry { timer: &'static str, owner: Owner },
 }
 

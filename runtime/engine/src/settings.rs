@@ -50,6 +50,10 @@ impl Policy {
         Self { settings: rules.settings, values }
     }
 
+    pub(crate) fn duration(&self, name: &str) -> Option<Duration> {
+        Duration::from_setting(&self.values[self.settings.iter().position(|s| s.name == name)?])
+    }
+
     /// Changes the setting at `index` of the rulebook's list, or says what it expected.
     pub fn set(&mut self, index: usize, value: SettingValue) -> Result<(), String> {
         use {SettingKind as Kind, SettingValue as Value};
@@ -114,7 +118,7 @@ impl<T: FromSetting> FromSetting for Option<T> {
 
 impl Cx {
     pub fn setting<T: FromSetting>(&self, setting: Setting<T>) -> T {
-        T::from_setting(&self.node.policy.values[setting.0])
+        T::from_setting(&self.node.policy.borrow().values[setting.0])
             .expect("a policy holds a value of the declared kind for each setting of its rulebook")
     }
 }

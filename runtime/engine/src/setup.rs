@@ -147,8 +147,9 @@ impl Group {
 
     /// Those of a temporary group include its constituents'.
     pub(crate) fn listed(&self, list: fn(&crate::CallSetup) -> &[Identity]) -> Vec<User> {
-        let groups = [self].into_iter().chain(self.parts());
-        let ids: Vec<_> = groups.flat_map(|group| list(&group.profile().setup)).cloned().collect();
+        let parts = self.parts();
+        let groups = [self].into_iter().chain(&*parts);
+        let ids: Vec<_> = groups.flat_map(|group| list(&group.profile().setup).to_vec()).collect();
         self.members_among(&ids)
     }
 

@@ -38,6 +38,16 @@ impl Hash for Owner {
 }
 
 impl Owner {
+    /// Some timers are stored with their owner.
+    fn note_change(&self, timer: &str) {
+        match self {
+            Self::Group(group) => group.mark().touch_timer(timer),
+            Self::Membership(entry) => entry.mark().touch_timer(timer),
+            Self::Interest(entry) => entry.mark().touch_timer(timer),
+            Self::Session(_) | Self::Dialog(_) => {}
+        }
+    }
+
     pub(crate) fn identity(&self) -> Identity {
         match self {
             Self::Group(group) => group.id().clone(),
@@ -78,7 +88,20 @@ impl Timers {
         self.running.get(owner)?.iter().find(|timer| timer.0 == name).map(|timer| &timer.1)
     }
 
+    pub(crate) fn end(&self, name: &'static str, owner: &Owner) -> Option<Instant> {
+        self.deadlines.get(&(name, owner.clone()))
+    }
+
+    pub(crate) fn start(&mut self, name: &'static str, owner: Owner, end: Instant) {
+        owner.note_change(name);
+        if self.feed(name, &owner).is_none() {
+            self.running.entry(owner.clone()).or_default().push((name, Feed::default()));
+        }
+        self.deadlines.set((name, owner), end);
+    }
+
     fn stop(&mut self, name: &'static str, owner: Owner) {
+        owner.note_change(name);
         let Some(timers) = self.running.get_mut(&owner) else { return };
         timers.extract_if(.., |timer| timer.0 == name).for_each(|timer| timer.1.close());
         if timers.is_empty() {
@@ -127,10 +150,7 @@ impl Cx {
         else {
             return timers.stop(name, owner);
         };
-        if timers.feed(name, &owner).is_none() {
-            timers.running.entry(owner.clone()).or_default().push((name, Feed::default()));
-        }
-        timers.deadlines.set((name, owner), end);
+        timers.start(name, owner, end);
     }
 
     pub fn stop_timer(&self, name: &'static str, owner: impl Into<Owner>) {

@@ -34,6 +34,10 @@ impl<K: Clone + Eq + Hash> Deadlines<K> {
         }
     }
 
+    pub fn get(&self, key: &K) -> Option<Instant> {
+        Some(self.by_key.get(key)?.0)
+    }
+
     pub fn next(&self) -> Option<Instant> {
         self.by_time.first_key_value().map(|((at, _), _)| *at)
     }

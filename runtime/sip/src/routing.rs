@@ -12,8 +12,16 @@ use crate::uri::Uri;
 pub enum Transport {
     Udp,
     Tcp,
+    Tls,
     /// From one of our own roles to another. Nothing on it leaves the endpoint, or is lost.
     Internal,
+}
+
+impl Transport {
+    /// Whether it has connections.
+    pub fn is_stream(self) -> bool {
+        matches!(self, Self::Tcp | Self::Tls)
+    }
 }
 
 impl fmt::Display for Transport {
@@ -21,6 +29,7 @@ impl fmt::Display for Transport {
         f.write_str(match self {
             Self::Udp => "UDP",
             Self::Tcp => "TCP",
+            Self::Tls => "TLS",
             Self::Internal => "INTERNAL",
         })
     }
@@ -39,7 +48,11 @@ impl Flow {
     /// A URI that leads back to us along this flow.
     pub fn local_uri(&self, user: Option<&str>) -> String {
         let user = user.map(|user| format!("{user}@")).unwrap_or_default();
-        let transport = if self.transport == Transport::Tcp { ";transport=tcp" } else { "" };
+        let transport = match self.transport {
+            Transport::Tcp => ";transport=tcp",
+            Transport::Tls => ";transport=tls",
+            Transport::Udp | Transport::Internal => "",
+        };
         format!("sip:{user}{}{transport}", self.local)
     }
 }
@@ -68,13 +81,17 @@ pub struct Routing {
     pub routes: HashMap<String, Flow>,
     /// The networks from which clients may come directly.
     pub clients: Vec<IpNet>,
+    /// Whether a request that is too large for a datagram tries TCP first.
+    pub large_over_tcp: bool,
+    /// Whether whoever comes without TLS is a stranger.
+    pub only_tls: bool,
 }
 
 impl Routing {
     /// Everything goes to `peer`, and comes from its host.
     pub fn through(peer: Flow) -> Self {
-        let (trusted, routes, clients) = Default::default();
-        Self { trusted, peer, follow_contact: false, routes, clients }
+        let (trusted, routes, clients, large_over_tcp, only_tls) = Default::default();
+        Self { trusted, peer, follow_contact: false, routes, clients, large_over_tcp, only_tls }
     }
 
     /// The flow from us to ourselves.
@@ -100,6 +117,7 @@ impl Routing {
         };
         match narrowest(&self.clients) {
             _ if flow.transport == Transport::Internal => Source::Inside,
+            _ if self.only_tls && flow.transport != Transport::Tls => Source::Stranger,
             None if self.trusts(ip) => Source::Peer,
             None => Source::Stranger,
             _ if self.neighbours().any(|known| known.remote == flow.remote) => Source::Peer,
@@ -131,19 +149,22 @@ impl Routing {
     }
 
     /// The flow for a request in a dialog that last used `last`, which is `connected` if it is
-    /// an open connection. Host names are left to the peer to resolve.
+    /// an open connection. Host names are left to the peer to resolve. What has had TLS keeps it.
     pub(crate) fn next_hop(&self, uri: &str, routed: bool, last: Flow, connected: bool) -> Flow {
         let hop = Uri::parse(uri).filter(|_| routed || self.follow_contact).and_then(|uri| {
             let remote = uri.socket_addr()?;
-            let tcp = uri.param("transport").is_some_and(|name| name.eq_ignore_ascii_case("tcp"));
-            let transport = if tcp { Transport::Tcp } else { Transport::Udp };
-            let reachable = self.trusts(remote.ip()) && remote.is_ipv4() == last.local.is_ipv4();
+            let transport = uri.transport();
+            let reachable = self.trusts(remote.ip())
+                && remote.is_ipv4() == last.local.is_ipv4()
+                && (transport == Transport::Tls) == (last.transport == Transport::Tls);
             reachable.then_some(Flow { transport, local: last.local, remote })
         });
         match hop {
             Some(hop) if !connected || hop.remote.ip() != last.remote.ip() => hop,
             _ if connected => last,
-            _ => self.way_to(last.remote),
+            _ => Some(self.way_to(last.remote))
+                .filter(|way| way.transport == Transport::Tls || last.transport != Transport::Tls)
+                .unwrap_or(last),
         }
     }
 }

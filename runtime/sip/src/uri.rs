@@ -4,6 +4,7 @@ use std::net::{IpAddr, SocketAddr};
 
 use percent_encoding::percent_decode_str;
 
+use crate::routing::Transport;
 use crate::syntax;
 
 /// What a telephone number may hold for the eye alone (RFC 3966 5.1.1).
@@ -65,7 +66,18 @@ impl<'a> Uri<'a> {
     /// The address, if the host is a literal one.
     pub fn socket_addr(&self) -> Option<SocketAddr> {
         let ip: IpAddr = self.host.trim_matches(['[', ']']).parse().ok()?;
-        Some(SocketAddr::new(ip, self.port.unwrap_or(5060)))
+        let usual = if self.transport() == Transport::Tls { 5061 } else { 5060 };
+        Some(SocketAddr::new(ip, self.port.unwrap_or(usual)))
+    }
+
+    pub(crate) fn transport(&self) -> Transport {
+        let asks_for =
+            |name| self.param("transport").is_some_and(|own| own.eq_ignore_ascii_case(name));
+        match () {
+            () if asks_for("tls") || self.scheme.eq_ignore_ascii_case("sips") => Transport::Tls,
+            () if asks_for("tcp") => Transport::Tcp,
+            () => Transport::Udp,
+        }
     }
 
     /// The canonical form by which identities are compared (RFC 3261 10.3, RFC 3966 4): no

@@ -12,6 +12,7 @@ use crate::identity::Identity;
 use crate::message::Message;
 use crate::node::Node;
 use crate::rulebook::Flow;
+use crate::store::{AUTHORISATION, Mark};
 use crate::text::Text;
 use crate::user::User;
 
@@ -32,6 +33,7 @@ struct Record {
     answer_mode: RefCell<Option<Text>>,
     settings_expire: Cell<Option<Time>>,
     device: RefCell<Option<Text>>,
+    mark: Mark,
 }
 
 /// One that has expired stays until it is replaced. The configured users bound their number.
@@ -61,11 +63,16 @@ impl Binding {
         self.0.client.clone()
     }
 
+    pub(crate) fn flow(&self) -> Option<sip::Flow> {
+        self.0.flow
+    }
+
     pub fn expires(&self) -> Option<Time> {
         self.0.expires.get()
     }
 
     pub fn set_expires(&self, time: Option<Time>) {
+        self.0.mark.touch();
         self.0.expires.set(time);
     }
 
@@ -74,6 +81,7 @@ impl Binding {
     }
 
     pub fn set_answer_mode(&self, mode: Option<Text>) {
+        self.0.mark.touch();
         self.0.answer_mode.replace(mode);
     }
 
@@ -82,6 +90,7 @@ impl Binding {
     }
 
     pub fn set_settings_expire(&self, time: Option<Time>) {
+        self.0.mark.touch();
         self.0.settings_expire.set(time);
     }
 
@@ -90,6 +99,7 @@ impl Binding {
     }
 
     pub fn set_device(&self, device: Option<Text>) {
+        self.0.mark.touch();
         self.0.device.replace(device);
     }
 }
@@ -110,21 +120,55 @@ impl Node {
         named.find(|found| address(found.0.flow) == from && self.is_in_force(found)).cloned()
     }
 
-    fn insert_binding(&self, binding: &Binding) {
-        let Record { public_id, user, flow, .. } = &*binding.0;
-        let user = Identity::from(user.clone());
+    pub(crate) fn bindings_of(&self, user: &Identity) -> Vec<Binding> {
+        self.access.bindings.borrow().by_user.get(user).cloned().unwrap_or_default()
+    }
+
+    pub(crate) fn is_bound(&self, public_id: &Identity) -> bool {
+        self.access.bindings.borrow().by_public_id.contains_key(public_id)
+    }
+
+    pub(crate) fn drop_unserved_bindings(&self) {
+        let all: Vec<_> = self.access.bindings.borrow().by_public_id.values().cloned().collect();
+        let is_served = |id: Identity| self.kept_user(&id).is_some_and(|user| user.is_served());
+        let unserved = all.iter().filter(|binding| !is_served(binding.user().into()));
+        unserved.for_each(|binding| self.remove_binding(binding));
+    }
+
+    pub(crate) fn insert_binding(
+        &self,
+        public_id: Identity,
+        user: &User,
+        client: Text,
+        flow: Option<sip::Flow>,
+    ) -> Binding {
+        let binding = Binding(Rc::new(Record {
+            public_id,
+            user: user.clone(),
+            client,
+            flow,
+            expires: Cell::new(None),
+            answer_mode: RefCell::default(),
+            settings_expire: Cell::new(None),
+            device: RefCell::default(),
+            mark: self.store.journal.mark(&AUTHORISATION, &user.profile().id, ""),
+        }));
+        binding.0.mark.touch();
+        let (public_id, user) = (&binding.0.public_id, Identity::from(user.clone()));
         let replaced = self.access.bindings.borrow().by_public_id.get(public_id).cloned();
         replaced.iter().for_each(|old| self.remove_binding(old));
-        let own = self.access.bindings.borrow().by_user.get(&user).cloned().unwrap_or_default();
+        let own = self.bindings_of(&user);
         own.iter().rev().skip(MAX_PER_USER - 1).for_each(|old| self.remove_binding(old));
 
         let table = &mut *self.access.bindings.borrow_mut();
         table.by_public_id.insert(public_id.clone(), binding.clone());
         table.by_user.entry(user).or_default().push(binding.clone());
-        self.endpoint.borrow_mut().set_location(public_id.as_str(), *flow);
+        self.endpoint.borrow_mut().set_location(public_id.as_str(), flow);
+        binding
     }
 
     fn remove_binding(&self, binding: &Binding) {
+        binding.0.mark.touch();
         let (table, public_id) = (&mut *self.access.bindings.borrow_mut(), &binding.0.public_id);
         if table.by_public_id.get(public_id) == Some(binding) {
             table.by_public_id.remove(public_id);
@@ -179,17 +223,10 @@ impl Cx {
         let public_id =
             public_id.ok_or_else(|| self.fault("only a served user with an identity is bound"))?;
         let earlier = self.binding_of(request).filter(|old| old.0.user == *user);
-        let binding = Binding(Rc::new(Record {
-            public_id,
-            user: user.clone(),
-            client: client.clone(),
-            flow: self.node.direct_flow(request),
-            expires: Cell::new(None),
-            answer_mode: earlier.as_ref().and_then(Binding::answer_mode).into(),
-            settings_expire: earlier.as_ref().and_then(Binding::settings_expire).into(),
-            device: RefCell::default(),
-        }));
-        self.node.insert_binding(&binding);
+        let flow = self.node.direct_flow(request);
+        let binding = self.node.insert_binding(public_id, user, client.clone(), flow);
+        binding.set_answer_mode(earlier.as_ref().and_then(Binding::answer_mode));
+        binding.set_settings_expire(earlier.as_ref().and_then(Binding::settings_expire));
         Ok(binding)
     }
 

@@ -5,10 +5,12 @@ use std::collections::HashMap;
 use std::rc::Rc;
 
 use crate::cx::Cx;
+use crate::directory::Seed;
 use crate::group::{Group, Time};
 use crate::identity::Identity;
 use crate::node::Node;
 use crate::rulebook::Flow;
+use crate::store::{INTEREST, Key, Mark};
 use crate::text::Text;
 use crate::timers::Owner;
 use crate::user::User;
@@ -19,7 +21,8 @@ pub struct Interest(Rc<Entry>);
 
 struct Entry {
     user: User,
-    group: Group,
+    group: RefCell<Group>,
+    mark: Mark,
     /// `None` for any of the user's clients.
     client: RefCell<Option<Text>>,
     status: RefCell<Text>,
@@ -42,7 +45,15 @@ impl Interest {
     }
 
     pub fn group(&self) -> Group {
-        self.0.group.clone()
+        self.0.group.borrow().clone()
+    }
+
+    pub(crate) fn mark(&self) -> &Mark {
+        &self.0.mark
+    }
+
+    fn key(&self) -> Key {
+        Key::new(&INTEREST, &self.0.user.profile().id, self.group().id().as_str())
     }
 
     pub fn client(&self) -> Option<Text> {
@@ -50,6 +61,7 @@ impl Interest {
     }
 
     pub fn set_client(&self, client: Option<Text>) {
+        self.0.mark.touch();
         self.0.client.replace(client);
     }
 
@@ -58,6 +70,7 @@ impl Interest {
     }
 
     pub fn set_status(&self, status: Text) {
+        self.0.mark.touch();
         self.0.status.replace(status);
     }
 
@@ -66,6 +79,7 @@ impl Interest {
     }
 
     pub fn set_expires(&self, time: Option<Time>) {
+        self.0.mark.touch();
         self.0.expires.set(time);
     }
 
@@ -82,23 +96,53 @@ impl Interest {
     }
 
     pub fn set_next_publishing(&self, time: Option<Time>) {
+        self.0.mark.touch();
         self.0.next_publishing.set(time);
     }
 }
 
 impl Node {
-    /// Gives an entry to each user of ours that the configuration has affiliated from the start.
-    pub(crate) fn seed_interests(&self) {
-        let mut groups: Vec<_> = self.groups.values().collect();
-        groups.sort_by_key(|group| group.id().as_str());
-        for group in groups {
-            for user in group.affiliated().iter().filter(|u| u.is_radio() || u.is_served()) {
+    /// Brings the entries into line with a new configuration. What is stored comes before a seed.
+    pub(crate) fn reseed_interests(&self, gone: &[Seed], new: &[Seed]) {
+        let all: Vec<_> = self.events.borrow().interests.values().flatten().cloned().collect();
+        for entry in all {
+            let id = entry.group().id().clone();
+            entry.0.group.replace(self.kept_group(&id).unwrap_or_else(|| self.unknown_group(&id)));
+            if !(INTEREST.applies)(self, &entry.key()) {
+                self.remove_interest(&entry);
+            }
+        }
+        let is_unstored = |(group, user): &&Seed| {
+            !self.store.journal.holds(&Key::new(&INTEREST, &user.profile().id, group.id().as_str()))
+        };
+        for (group, user) in gone.iter().filter(is_unstored) {
+            let entries = self.interests_in(user, group).into_iter();
+            let seeded =
+                entries.filter(|entry| entry.client().is_none() && entry.expires().is_none());
+            seeded.for_each(|entry| self.remove_interest(&entry));
+        }
+        for (group, user) in new.iter().filter(is_unstored) {
+            if (user.is_radio() || user.is_served()) && self.interests_in(user, group).is_empty() {
                 self.add_interest(user, group, None, Text::from_static("affiliated"));
             }
         }
     }
 
-    fn add_interest(
+    pub(crate) fn interests_in(&self, user: &User, group: &Group) -> Vec<Interest> {
+        let events = self.events.borrow();
+        let own = events.interests.get(&user.profile().id).into_iter().flatten();
+        own.filter(|entry| *entry.0.group.borrow() == *group).cloned().collect()
+    }
+
+    pub(crate) fn remove_interest(&self, entry: &Interest) {
+        entry.0.mark.touch();
+        if let Some(entries) = self.events.borrow_mut().interests.get_mut(&entry.user().into()) {
+            entries.retain(|other| other != entry);
+        }
+        self.timers.borrow_mut().stop_all(&Owner::Interest(entry.clone()));
+    }
+
+    pub(crate) fn add_interest(
         &self,
         user: &User,
         group: &Group,
@@ -107,13 +151,15 @@ impl Node {
     ) -> Interest {
         let entry = Interest(Rc::new(Entry {
             user: user.clone(),
-            group: group.clone(),
+            group: RefCell::new(group.clone()),
+            mark: self.store.journal.mark(&INTEREST, &user.profile().id, group.id().as_str()),
             client: RefCell::new(client),
             status: RefCell::new(status),
             expires: Cell::new(None),
             p_id: RefCell::default(),
             next_publishing: Cell::new(None),
         }));
+        entry.0.mark.touch();
         let interests = &mut self.events.borrow_mut().interests;
         interests.entry(user.clone().into()).or_default().push(entry.clone());
         entry
@@ -126,7 +172,7 @@ impl Cx {
     }
 
     pub fn interest_in(&self, user: &User, group: &Group) -> Option<Interest> {
-        self.interests_of(user).into_iter().find(|entry| entry.0.group == *group)
+        self.node.interests_in(user, group).into_iter().next()
     }
 
     pub fn insert_interest(&self, user: &User, group: &Group) -> Flow<Interest> {
@@ -140,11 +186,7 @@ impl Cx {
     }
 
     pub fn remove_interest(&self, entry: &Interest) -> Flow<()> {
-        let interests = &mut self.node.events.borrow_mut().interests;
-        if let Some(entries) = interests.get_mut(&entry.user().into()) {
-            entries.retain(|other| other != entry);
-        }
-        self.node.timers.borrow_mut().stop_all(&Owner::Interest(entry.clone()));
+        self.node.remove_interest(entry);
         Ok(())
     }
 

@@ -58,7 +58,7 @@ impl Node {
     fn place_of(&self, request: &Message) -> (String, usize) {
         let content = request.content();
         let target = content.uri.as_deref().and_then(Identity::parse);
-        if target.as_ref() != Some(&self.identities.participating) {
+        if target.as_ref() != Some(&self.identities.borrow().participating) {
             return (request.publication_key(), 1);
         }
         let package = syntax::value_and_params(content.headers.get("Event").unwrap_or_default()).0;

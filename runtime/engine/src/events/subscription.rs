@@ -234,7 +234,7 @@ impl Cx {
             conference: RefCell::default(),
         }));
         let events = &mut *self.node.events.borrow_mut();
-        self.node.groups.get(resource).iter().for_each(|g| g.report_changes(&events.changes));
+        self.node.group(resource).iter().for_each(|g| g.report_changes(&events.changes));
         let table = &mut events.subscriptions;
         table.by_id.insert(id, subscription.clone());
         table.by_resource.entry(resource.clone()).or_default().push(subscription.clone());

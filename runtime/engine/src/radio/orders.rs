@@ -23,6 +23,10 @@ impl Action {
         matches!(self, Self::CallGroup { .. } | Self::Rejoin { .. } | Self::CallUser { .. })
     }
 
+    pub(crate) fn changes_affiliation(&self) -> bool {
+        matches!(self, Self::Affiliate { .. } | Self::Deaffiliate { .. })
+    }
+
     /// What the log calls it.
     fn name(&self) -> &'static str {
         match self {
@@ -104,7 +108,10 @@ impl Node {
         }
         let received =
             Rc::new(Received { request: sip, flow: self.endpoint.borrow().routing().inward() });
-        let caller = self.users.get(radio).filter(|user| user.is_radio()).cloned();
+        // A radio that has left the configuration can still go on with its calls.
+        let caller = self.user(radio).filter(User::is_radio);
+        let caller = caller.or_else(|| action.call().and_then(|_| self.kept_user(radio)));
+        self.store.note_order(id, &order);
         let leg =
             action.call().and_then(|call| Some(self.radio.borrow().calls.get(&call)?.leg.clone()));
         let leg = leg.filter(|leg| Some(leg.user()) == caller);
@@ -116,6 +123,9 @@ impl Node {
         };
 
         let Some(caller) = caller else { return refuse(404, "no such radio") };
+        if action.call().is_none() && self.turns_order_away(&request, action) {
+            return;
+        }
         let begins_call = action.begins_call();
         if begins_call && !self.radio.borrow().reachable.contains(radio) {
             return refuse(480, "no gateway listens for this radio's news");
@@ -200,25 +210,27 @@ impl Node {
 
     /// A radio that is no longer served leaves its calls: by its rules, or else by force.
     pub(crate) fn set_reachable(self: &Rc<Self>, radio: &Identity, reachable: bool) {
-        let Some(user) = self.users.get(radio).filter(|user| user.is_radio()) else { return };
+        let user = self.user_or_stranger(radio);
         if reachable {
-            if self.radio.borrow_mut().reachable.insert(radio.clone()) {
-                self.raise(Event::RadioArrival { caller: user.clone() });
+            if user.is_radio() && self.radio.borrow_mut().reachable.insert(radio.clone()) {
+                self.raise(Event::RadioArrival { caller: user });
             }
             return;
         }
         self.radio.borrow_mut().reachable.remove(radio);
-        for dialog in self.calls_of(user) {
-            if self.stop_ringing(CallId(dialog.number()), 480) {
-                continue;
-            }
-            self.run(None, async move |cx| {
-                let event = Event::LossOfRadio { dialog: dialog.clone() };
-                let outcome = (cx.node.rules.dispatch)(cx, &event).await;
-                cx.close_session(&dialog.session())?;
-                outcome.map(drop)
-            });
+        self.calls_of(&user).into_iter().for_each(|dialog| self.take_radio_out_of(dialog));
+    }
+
+    pub(crate) fn take_radio_out_of(self: &Rc<Self>, dialog: crate::call::Dialog) {
+        if self.stop_ringing(CallId(dialog.number()), 480) {
+            return;
         }
+        self.run(None, async move |cx| {
+            let event = Event::LossOfRadio { dialog: dialog.clone() };
+            let outcome = (cx.node.rules.dispatch)(cx, &event).await;
+            cx.close_session(&dialog.session())?;
+            outcome.map(drop)
+        });
     }
 }
 

@@ -8,6 +8,7 @@ use super::target::Target;
 use crate::cx::Cx;
 use crate::group::Group;
 use crate::identity::Identity;
+use crate::store::Mark;
 use crate::user::User;
 
 /// An enum for each `states` line of the vocabulary. The first state is the initial one.
@@ -40,14 +41,16 @@ states! {
     Change: None, Upgrade, EmergencyCancel, ImminentPerilCancel;
 }
 
-/// The two methods of each settable field that is a `Cell` in `self.$holder()`.
+/// The two methods of each settable field that is a `Cell` in `self.$holder()`. One that is stored
+/// names the holder's mark.
 macro_rules! cells {
-    ($holder:ident: $($name:ident, $set:ident: $ty:ty;)*) => {$(
+    ($holder:ident: $($name:ident, $set:ident: $ty:ty $(=> $mark:ident)?;)*) => {$(
         pub fn $name(&self) -> $ty {
             self.$holder().$name.get()
         }
 
         pub fn $set(&self, value: $ty) {
+            $(self.$holder().$mark.touch();)?
             self.$holder().$name.set(value);
         }
     )*};
@@ -87,12 +90,19 @@ pub(crate) struct RadioState {
     pub(crate) pairs: crate::private::Pairs,
     /// One for each group of the radio's, at most.
     views: RefCell<HashMap<Identity, View>>,
+    pub(crate) mark: Mark,
+}
+
+impl RadioState {
+    pub(crate) fn new(mark: Mark) -> Self {
+        Self { mark, ..Self::default() }
+    }
 }
 
 impl User {
     cells! { radio_state:
-        in_emergency, set_in_emergency: bool;
-        mea, set_mea: AlertState;
+        in_emergency, set_in_emergency: bool => mark;
+        mea, set_mea: AlertState => mark;
     }
 
     fn view_of(&self, group: &Group) -> Option<View> {

@@ -65,6 +65,8 @@ impl Config {
             follow_contact: self.follow_contact,
             routes: routes.collect::<Option<_>>()?,
             clients: self.neighbours.clients.clone(),
+            large_over_tcp: false,
+            only_tls: false,
         })
     }
 }

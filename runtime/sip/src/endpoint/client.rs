@@ -39,6 +39,8 @@ pub(super) struct Client {
     /// What a repeat sends: the request, or the ACK for a failed INVITE.
     bytes: Bytes,
     pub(super) flow: Flow,
+    /// The UDP flow that the request would have taken, were it smaller.
+    fallback: Option<Flow>,
     state: ClientState,
     interval: Duration,
     cancel: Cancel,
@@ -53,6 +55,11 @@ pub(super) struct Client {
 impl Client {
     pub(super) fn waits_on(&self, flow: Flow) -> bool {
         self.flow == flow && self.state == ClientState::Calling
+    }
+
+    pub(super) fn is_hanging_up(&self) -> bool {
+        matches!(self.state, ClientState::Calling | ClientState::Proceeding)
+            && (self.request.is(Method::Bye) || self.request.is(Method::Cancel))
     }
 
     /// A CANCEL, or the ACK for a failure (RFC 3261 9.1, 17.1.1.3).
@@ -88,7 +95,11 @@ impl Endpoint {
     ) -> ClientId {
         let branch = branch.unwrap_or_else(|| self.token());
         let key = (branch.0, request.is(Method::Cancel));
-        let bytes = with_via(&request, flow, branch);
+        let (mut flow, mut bytes, mut fallback) = (flow, with_via(&request, flow, branch), None);
+        // A CANCEL takes the way of its INVITE.
+        if let Some(detour) = self.detour(flow, bytes.len()).filter(|_| !key.1) {
+            (fallback, flow, bytes) = (Some(flow), detour, with_via(&request, detour, branch));
+        }
         self.transmit(flow, bytes.clone());
         let id = self.clients.insert(Client {
             branch,
@@ -96,6 +107,7 @@ impl Endpoint {
             request,
             bytes,
             flow,
+            fallback,
             state: ClientState::Calling,
             interval: T1,
             cancel: Cancel::No,
@@ -214,6 +226,17 @@ impl Endpoint {
             ClientState::Calling | ClientState::Proceeding => self.fail_client(id, 408),
             ClientState::Completed | ClientState::Accepted => self.close_client(id),
         }
+    }
+
+    /// Its connection could not be had: it goes by UDP if it was meant to, and fails if not.
+    pub(super) fn fall_back(&mut self, id: ClientId) {
+        let client = &mut self.clients[id];
+        let Some(flow) = client.fallback.take() else { return self.fail_client(id, 503) };
+        (client.flow, client.bytes) = (flow, with_via(&client.request, flow, client.branch));
+        let bytes = client.bytes.clone();
+        self.avoid(flow);
+        self.transmit(flow, bytes);
+        self.set_timer(Timer::ClientRepeat(id), T1);
     }
 
     /// Ends a transaction as if `status` had come (RFC 3261 8.1.3.1).

@@ -32,6 +32,7 @@ impl Endpoint {
                 Some(_) => self.refuse(request, flow, 500, "CSeq did not rise".into()),
             };
         }
+        let Some(request) = self.unless_excess(request, &key, flow) else { return };
         let received = Rc::new(Received { request, flow });
         let id = self.open_server(key, received.clone());
         if received.request.is(Method::Cancel) {

@@ -2,9 +2,11 @@
 
 mod client;
 mod dialog;
+mod excess;
 mod inbound;
 mod notifier;
 mod outbound;
+mod oversize;
 mod publisher;
 mod registrar;
 mod reliable;
@@ -130,6 +132,9 @@ pub struct Endpoint {
     publishing: HashMap<ClientId, Rc<str>>,
     registrar: Registrar,
     connections: HashSet<Flow>,
+    /// The addresses that took no connection for a large request, and until when that is assumed.
+    avoided: HashMap<std::net::SocketAddr, Instant>,
+    excess: excess::Excess,
     deadlines: Deadlines<Timer>,
     requests_sent: u64,
     /// The URIs, in canonical form, whose requests stay inside; and the messages on that way.
@@ -176,6 +181,8 @@ impl Endpoint {
             publishing: HashMap::new(),
             registrar: Registrar::default(),
             connections: HashSet::new(),
+            avoided: HashMap::new(),
+            excess: Default::default(),
             deadlines: Deadlines::default(),
             requests_sent: 0,
             own_uris: HashSet::new(),
@@ -192,7 +199,7 @@ impl Endpoint {
         if bytes.trim_ascii().is_empty() {
             return;
         }
-        if flow.transport == Transport::Tcp {
+        if flow.transport.is_stream() {
             self.connections.insert(flow);
         }
         let trusted = self.routing.source(flow) != Source::Stranger;
@@ -240,7 +247,7 @@ impl Endpoint {
         self.connections.remove(&flow);
         let stuck = self.clients.iter().filter(|(_, client)| client.waits_on(flow));
         for id in stuck.map(|(id, _)| id).collect::<Vec<_>>() {
-            self.fail_client(id, 503);
+            self.fall_back(id);
         }
     }
 
@@ -285,6 +292,15 @@ impl Endpoint {
 
     pub fn routing(&self) -> &Routing {
         &self.routing
+    }
+
+    pub fn set_routing(&mut self, routing: Routing) {
+        self.routing = routing;
+    }
+
+    /// Whether no dialog is left, and no BYE or CANCEL of ours waits for its response.
+    pub fn has_hung_up(&self) -> bool {
+        self.dialogs.is_empty() && !self.clients.values().any(Client::is_hanging_up)
     }
 
     pub fn transaction_count(&self) -> usize {

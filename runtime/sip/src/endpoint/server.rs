@@ -63,8 +63,8 @@ pub(super) fn key(request: &Request, method: &str) -> String {
 /// RFC 3261 18.2.2 and RFC 3581 4. The address is always the one that the request came from.
 pub(super) fn reply_port(Received { request, flow }: &Received) -> u16 {
     match request.headers.top_via() {
-        Some(via) if flow.transport == Transport::Tcp || !via.asks_for_rport() => {
-            via.port.unwrap_or(5060)
+        Some(via) if flow.transport.is_stream() || !via.asks_for_rport() => {
+            via.port.unwrap_or(if flow.transport == Transport::Tls { 5061 } else { 5060 })
         }
         _ => flow.remote.port(),
     }
@@ -197,7 +197,7 @@ impl Endpoint {
 
     pub(super) fn answer_repeat(&mut self, id: ServerId, flow: Flow) {
         let server = &mut self.servers[id];
-        if flow.transport == Transport::Tcp {
+        if flow.transport.is_stream() {
             server.flow = flow;
         }
         if matches!(server.state, ServerState::Proceeding | ServerState::Completed) {

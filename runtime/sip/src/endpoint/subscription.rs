@@ -168,6 +168,17 @@ impl Endpoint {
         number
     }
 
+    /// Tells each of our subscribers to subscribe anew (RFC 6665 4.1.3).
+    pub fn deactivate_subscriptions(&mut self) {
+        let served = self.subscriptions.iter().filter(|(_, subscription)| {
+            matches!(subscription.side, Side::Notifier { .. })
+                && subscription.flow.transport != crate::Transport::Internal
+        });
+        for id in served.map(|(id, _)| id).collect::<Vec<_>>() {
+            self.end_subscription(id, "deactivated");
+        }
+    }
+
     /// Ends a subscription from either side. `reason` is for a notifier's Subscription-State.
     pub fn end_subscription(&mut self, id: SubscriptionId, reason: &'static str) {
         match self.subscriptions.get_mut(id).filter(|found| found.phase == Phase::Active) {
