@@ -4,12 +4,17 @@ mod alerts;
 mod api;
 mod bad_input;
 mod clients;
+mod endurance;
 mod gateway;
 mod iwf;
 mod link;
 mod phone;
 mod process;
+#[cfg(unix)]
+mod signals;
 mod speech;
 mod start_up;
+mod store;
 mod streams;
 mod subscriptions;
+mod tls;

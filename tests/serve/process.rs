@@ -54,12 +54,25 @@ impl Process {
         eventually(|| self.child.try_wait().unwrap())?.code()
     }
 
+    pub(crate) fn id(&self) -> u32 {
+        self.child.id()
+    }
+
+    pub(crate) fn signal(&mut self, name: &str) {
+        if self.child.try_wait().unwrap().is_none() {
+            let _ =
+                Command::new("sh").args(["-c", &format!("kill -{name} {}", self.id())]).status();
+        }
+    }
+
+    pub(crate) fn kill(&mut self) {
+        let _ = self.child.kill();
+        let _ = self.child.wait();
+    }
+
     /// Sends SIGTERM, so that the process can flush its output and end its own children.
     pub(crate) fn terminate(&mut self) -> Option<i32> {
-        if self.child.try_wait().unwrap().is_none() {
-            let kill = format!("kill -TERM {}", self.child.id());
-            Command::new("sh").args(["-c", &kill]).status().ok()?;
-        }
+        self.signal("TERM");
         self.status()
     }
 }
@@ -69,7 +82,6 @@ impl Drop for Process {
         if cfg!(unix) {
             self.terminate();
         }
-        let _ = self.child.kill();
-        let _ = self.child.wait();
+        self.kill();
     }
 }

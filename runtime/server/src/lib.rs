@@ -2,12 +2,16 @@
 
 mod api;
 mod config;
+mod intake;
 mod log;
 mod media;
 mod server;
 mod sockets;
+mod store;
 mod tcp;
+mod tls;
 
 pub use api::{HttpConfig, Token};
 pub use config::{Config, ConfigError, LAB, SERVER_LAB, template};
-pub use server::Server;
+pub use server::{Reloader, Server};
+pub use store::{Sqlite, Store, StoreConfig, StoreError};

@@ -1,6 +1,10 @@
 //! The event loop: packets and the time go into the engine, and its output goes out.
 
-use std::collections::HashMap;
+mod changes;
+mod load;
+mod streams;
+
+use std::collections::{HashMap, VecDeque};
 use std::future::poll_fn;
 use std::io;
 use std::net::{IpAddr, SocketAddr};
@@ -8,26 +12,34 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::task::Poll;
 use std::time::{Duration, Instant};
 
-use bytes::Bytes;
 use shall_engine::Engine;
 use shall_media::switch::Batch;
 use shall_sip::{Flow, MAX_MESSAGE, Routing, Transmit, Transport};
-use tokio::io::ReadBuf;
+
 use tokio::net::TcpStream;
 use tokio::sync::mpsc;
 use tracing::{error, info, warn};
 
+use self::changes::Change;
+pub use self::changes::Reloader;
 use crate::api::{Api, Gateways};
-use crate::config::{Config, peer_fault};
+use crate::config::Config;
+use crate::intake::Intake;
 use crate::log::Log;
 use crate::media::{self, Arrival, MediaSockets};
 use crate::sockets::Listener;
+use crate::store::{Progress, Sqlite, Store, Writer};
 use crate::tcp::{Connections, Input};
 
 /// How many peers' views of a wildcard listener are remembered.
 const MAX_VIEWS: usize = 4096;
 /// The pause after a failed accept, which would most likely fail again at once.
 pub(crate) const ACCEPT_PAUSE: Duration = Duration::from_millis(100);
+
+/// How long peers have to answer our BYEs at the end: time for three repeats over UDP.
+const FAREWELL: Duration = Duration::from_secs(4);
+/// How often that is looked into; and how long connections then have to write what they hold.
+const STOP_TICK: Duration = Duration::from_millis(20);
 
 /// An engine with its sockets. It stays on the thread that made it.
 pub struct Server {
@@ -39,7 +51,16 @@ pub struct Server {
     views: HashMap<(usize, IpAddr), SocketAddr>,
     connections: Connections,
     inputs: mpsc::Receiver<Input>,
-    max_connections: usize,
+    /// The connections whose peers have shut them, and when.
+    closing: VecDeque<(Instant, Flow, u64)>,
+    intake: Intake,
+    told: load::Told,
+    writer: Option<Writer>,
+    /// Without its users and groups, which the engine has.
+    config: Config,
+    reloader: Reloader,
+    changes: mpsc::Receiver<Change>,
+    lookups: tokio::task::JoinSet<Option<()>>,
     api: Option<Api>,
     gateways: Gateways,
     log: Log,
@@ -47,32 +68,37 @@ pub struct Server {
 
 impl Server {
     /// Must be called inside a tokio runtime.
-    pub fn bind(mut config: Config) -> io::Result<Self> {
-        let routed = config.neighbours.routes.values().map(|route| route.1);
-        let mut neighbours = routed.chain([config.peer]);
-        if let Some(fault) = neighbours.find_map(|remote| peer_fault(remote, &config.listen)) {
-            return Err(io::Error::other(fault));
-        }
+    pub fn bind(config: Config) -> io::Result<Self> {
+        let store = config.store.folder.as_deref().map(Sqlite::open).transpose();
+        let store = store.map_err(io::Error::other)?;
+        Self::with_store(config, store.map(|store| Box::new(store) as _))
+    }
+
+    /// Like [`Self::bind`], with this store in place of the configuration's folder.
+    pub fn with_store(mut config: Config, store: Option<Box<dyn Store>>) -> io::Result<Self> {
         let listeners =
             config.listen.iter().map(|&address| Listener::bind(address, config.advertise));
-        let listeners = listeners.collect::<io::Result<Vec<_>>>()?;
-        let routing = config.routing(|remote| {
-            let facing = listeners.iter().filter(|own| own.address.is_ipv4() == remote.is_ipv4());
-            let facing = facing
-                .min_by_key(|own| own.address.ip().is_loopback() != remote.ip().is_loopback());
-            Some(facing?.seen_from(remote))
-        });
-        let routing = routing.ok_or(io::ErrorKind::AddrNotAvailable)?;
+        let secure = config.tls.iter().flat_map(|tls| &tls.listen);
+        let secure = secure.map(|&address| Listener::bind_tls(address, config.advertise));
+        let listeners = listeners.chain(secure).collect::<io::Result<Vec<_>>>()?;
+        let routing = changes::routing(&config, &listeners).map_err(io::Error::other)?;
         let (rules, now) = (&shall_rules::RULES, Instant::now());
-        let (connections, inputs) = Connections::new();
+        let (connections, inputs) = Connections::new(config.idle_connection);
+        let (reloader, changes) = mpsc::channel(4);
         let media = MediaSockets::bind(&mut config)?;
-        Ok(Self {
-            api: config.http.map(Api::bind).transpose()?,
+        let mut server = Self {
+            api: config.http.clone().map(Api::bind).transpose()?,
             gateways: Gateways::new(
                 &config.engine,
                 shall_radio::Links::open(config.links.clone())?,
             ),
-            engine: Engine::new(rules, config.engine, routing.clone(), now, rand::make_rng()),
+            engine: Engine::new(
+                rules,
+                config.take_engine(),
+                routing.clone(),
+                now,
+                rand::make_rng(),
+            ),
             routing,
             listeners,
             media,
@@ -80,15 +106,34 @@ impl Server {
             views: HashMap::new(),
             connections,
             inputs,
-            max_connections: config.max_connections,
+            closing: VecDeque::new(),
+            intake: Intake::new(config.congested_lag),
+            told: load::Told::default(),
+            writer: None,
+            reloader: Reloader(reloader),
+            changes,
+            lookups: tokio::task::JoinSet::new(),
             log: Log::default(),
-        })
+            config,
+        };
+        server.set_date();
+        let start = |store| Writer::start(store, &server.config.store, &mut server.engine);
+        server.writer = store.map(start).transpose()?;
+        Writer::warn_of_dormant_records(&server.engine);
+        server.watch_hosts();
+        Ok(server)
     }
 
-    /// Serves until `shutdown` is done.
-    pub async fn run(mut self, shutdown: impl Future<Output = ()>) {
-        for listener in &self.listeners {
-            info!(sip = %listener.address, peer = %self.routing.peer.remote, media = %self.media.summary(), "listening on UDP and TCP");
+    pub fn reloader(&self) -> Reloader {
+        self.reloader.clone()
+    }
+
+    /// Serves until `shutdown` is done, and then ends every call. False if the store then lacks
+    /// some of the state.
+    pub async fn run(mut self, shutdown: impl Future<Output = ()>) -> bool {
+        for Listener { address, udp, .. } in &self.listeners {
+            let transports = if udp.is_some() { "UDP and TCP" } else { "TLS" };
+            info!(sip = %address, peer = %self.routing.peer.remote, media = %self.media.summary(), stores = self.writer.is_some(), "listening on {transports}");
         }
         if let Some(api) = self.api.take() {
             api.spawn(&self.gateways);
@@ -97,21 +142,21 @@ impl Server {
         let mut shutdown = std::pin::pin!(shutdown);
         let mut timer = std::pin::pin!(tokio::time::sleep(Duration::ZERO));
         let mut buffer = vec![0; MAX_MESSAGE];
-        let mut accept_after = Instant::now();
-        for turn in (0..self.listeners.len()).cycle() {
+        let (mut accept_after, mut worked) = (Instant::now(), Instant::now());
+        let (mut stop_by, mut ticks) = (None, tokio::time::interval(STOP_TICK));
+        ticks.set_missed_tick_behavior(tokio::time::MissedTickBehavior::Delay);
+        loop {
             let pause = Some(accept_after).filter(|end| *end > Instant::now());
             let deadline = self.engine.poll_timeout().into_iter().chain(pause).min();
             if let Some(deadline) = deadline.filter(|at| *at != timer.deadline().into_std()) {
                 timer.as_mut().reset(deadline.into());
             }
+            // Whatever else is ready goes before the next slice of the messages that wait.
+            let (has_room, has_work) = (!self.intake.is_full(), !self.intake.is_empty());
+            let mut is_their_turn = false;
             tokio::select! {
-                (at, datagram) = receive(&self.listeners, turn, &mut buffer) => match datagram {
-                    Ok((bytes, remote)) => {
-                        let flow = self.flow(at, Transport::Udp, remote);
-                        self.drive(|engine, now| engine.handle_message(now, flow, bytes));
-                    }
-                    Err(error) => warn!(%error, "cannot receive"),
-                },
+                () = readable(&self.listeners), if has_room => self.read_datagrams(&mut buffer),
+                () = tokio::task::yield_now(), if has_work => is_their_turn = true,
                 (at, accepted) = accept(&self.listeners), if pause.is_none() => match accepted {
                     Ok((stream, remote)) => self.admit(at, stream, remote),
                     Err(error) => {
@@ -120,17 +165,45 @@ impl Server {
                     }
                 },
                 arrival = self.media.receive() => self.handle_media(&arrival),
-                Some(input) = self.inputs.recv() => self.handle_input(input),
+                Some(input) = self.inputs.recv(), if has_room => self.handle_input(input),
+                Some(progress) = progress(&mut self.writer) => {
+                    if let Some(writer) = &mut self.writer {
+                        writer.handle(&mut self.engine, progress);
+                    }
+                }
+                Some(change) = self.changes.recv() => self.handle_change(change),
                 Some(input) = self.gateways.next_input() => {
                     self.set_date();
                     contain(|| self.gateways.handle_input(&mut self.engine, &mut self.log, input));
                 }
                 () = &mut timer, if deadline.is_some() => self.drive(Engine::handle_timeout),
-                () = &mut shutdown => break,
+                () = &mut shutdown, if stop_by.is_none() => {
+                    info!(calls = self.engine.census().sessions, "stopping");
+                    stop_by = Some(Instant::now() + FAREWELL);
+                    self.drive(Engine::handle_shutdown);
+                }
+                _ = ticks.tick(), if stop_by.is_some() => {
+                    let is_over = stop_by < Some(Instant::now()) || self.engine.has_stopped();
+                    if is_over && self.writer.as_ref().is_none_or(Writer::has_settled) {
+                        break;
+                    }
+                }
             }
             self.flush().await;
+            // Other inputs may hold up the messages for one slice, and no longer.
+            if is_their_turn || !has_work || worked.elapsed() >= load::SLICE {
+                self.work().await;
+                worked = Instant::now();
+            }
+            self.close_connections();
         }
-        info!(dropped = self.log.dropped(), "stopped");
+        tokio::time::sleep(STOP_TICK).await;
+        let is_stored = self.writer.as_ref().is_none_or(Writer::is_idle);
+        if !is_stored {
+            error!("some changes could not be stored, and are lost");
+        }
+        info!(refused = self.engine.excess_count(), dropped = self.log.dropped(), "stopped");
+        is_stored
     }
 
     fn drive(&mut self, input: impl FnOnce(&mut Engine, Instant)) {
@@ -164,36 +237,6 @@ impl Server {
         Flow { transport, local: *view, remote }
     }
 
-    /// A stranger's connection is closed at once, so that it holds no place.
-    fn admit(&mut self, listener: usize, stream: TcpStream, remote: SocketAddr) {
-        if !self.routing.admits(remote.ip()) {
-            self.log.count_drop(remote, "not a configured peer", Instant::now());
-        } else if self.connections.len() >= self.max_connections {
-            self.log.count_drop(remote, "too many connections", Instant::now());
-        } else {
-            let flow = self.flow(listener, Transport::Tcp, remote);
-            self.connections.adopt(flow, stream);
-        }
-    }
-
-    fn handle_input(&mut self, input: Input) {
-        match input {
-            Input::Message(flow, bytes) => {
-                self.drive(|engine, now| engine.handle_message(now, flow, bytes))
-            }
-            Input::Closed(flow, number) => {
-                if self.connections.forget(flow, number) {
-                    self.engine.handle_closed(flow);
-                }
-            }
-            Input::Unreachable(flow, number, error) => {
-                warn!(to = %flow.remote, %error, "cannot connect");
-                self.connections.forget(flow, number);
-                self.drive(|engine, now| engine.handle_unreachable(now, flow));
-            }
-        }
-    }
-
     /// The radio side goes first each time, since output on either side can lead to more on the other.
     fn next_transmit(&mut self) -> Option<Transmit> {
         contain(|| self.gateways.deliver(&mut self.engine));
@@ -202,19 +245,17 @@ impl Server {
 
     async fn flush(&mut self) {
         while let Some(Transmit { flow, bytes }) = self.next_transmit() {
-            let Some(listener) = self.listeners.iter().find(|own| own.owns(flow.local)) else {
-                continue;
-            };
-            if flow.transport == Transport::Udp {
+            let Some(at) = self.listeners.iter().position(|own| own.owns(flow)) else { continue };
+            if let (Some(udp), Transport::Udp) = (&self.listeners[at].udp, flow.transport) {
                 // The transaction's timers deal with a datagram that did not leave.
-                if let Err(error) = listener.udp.send_to(&bytes, flow.remote).await {
+                if let Err(error) = udp.send_to(&bytes, flow.remote).await {
                     warn!(to = %flow.remote, %error, "cannot send");
                 }
-            } else if !self.connections.send(flow, listener.address.ip(), bytes) {
-                warn!(to = %flow.remote, "the peer does not read; closing the connection");
-                self.drive(|engine, now| engine.handle_unreachable(now, flow));
+            } else {
+                self.send_on_stream(at, flow, bytes);
             }
         }
+        self.writer.iter_mut().for_each(|writer| writer.feed(&mut self.engine));
         self.engine.poll_media(&mut self.batch);
         self.gateways.deliver_audio(&self.batch);
         let unsent =
@@ -233,25 +274,18 @@ fn contain(work: impl FnOnce()) {
     }
 }
 
-/// The next datagram on any listener. `first` takes turns, so that a busy one starves no other.
-async fn receive(
-    listeners: &[Listener],
-    first: usize,
-    buffer: &mut [u8],
-) -> (usize, io::Result<(Bytes, SocketAddr)>) {
+/// Until some listener has a datagram.
+async fn readable(listeners: &[Listener]) {
     poll_fn(|context| {
-        for at in (first..listeners.len()).chain(0..first) {
-            let mut buffer = ReadBuf::new(buffer);
-            if let Poll::Ready(from) = listeners[at].udp.poll_recv_from(context, &mut buffer) {
-                return Poll::Ready((
-                    at,
-                    from.map(|from| (Bytes::copy_from_slice(buffer.filled()), from)),
-                ));
-            }
-        }
-        Poll::Pending
+        let mut sockets = listeners.iter().filter_map(|own| own.udp.as_ref());
+        let is_ready = sockets.any(|udp| udp.poll_recv_ready(context).is_ready());
+        if is_ready { Poll::Ready(()) } else { Poll::Pending }
     })
     .await
+}
+
+async fn progress(writer: &mut Option<Writer>) -> Option<Progress> {
+    Some(writer.as_mut()?.next().await)
 }
 
 async fn accept(listeners: &[Listener]) -> (usize, io::Result<(TcpStream, SocketAddr)>) {

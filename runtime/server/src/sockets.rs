@@ -1,8 +1,9 @@
-//! The addresses that we listen on, each with a UDP socket and a TCP listener.
+//! The addresses that we listen on, each for UDP and TCP, or for TLS.
 
 use std::io;
 use std::net::{IpAddr, SocketAddr};
 
+use shall_sip::{Flow, Transport};
 use socket2::{Domain, Socket, Type};
 use tokio::net::{TcpListener, UdpSocket};
 
@@ -12,7 +13,9 @@ pub(crate) const RECEIVE_BUFFER: usize = 4 << 20;
 pub(crate) struct Listener {
     pub(crate) address: SocketAddr,
     advertise: Option<IpAddr>,
-    pub(crate) udp: UdpSocket,
+    /// What its connections carry. With TLS, it has no UDP socket.
+    pub(crate) stream: Transport,
+    pub(crate) udp: Option<UdpSocket>,
     pub(crate) tcp: TcpListener,
 }
 
@@ -27,15 +30,23 @@ pub(crate) fn bound(address: SocketAddr, kind: Type) -> io::Result<Socket> {
     Ok(socket)
 }
 
+fn explain(address: SocketAddr, error: &io::Error) -> io::Error {
+    io::Error::new(error.kind(), format!("cannot listen for SIP on {address}: {error}"))
+}
+
 impl Listener {
     pub(crate) fn bind(address: SocketAddr, advertise: Option<IpAddr>) -> io::Result<Self> {
         // With port 0, the port that UDP is given may be taken for TCP.
         let attempts = if address.port() == 0 { 16 } else { 1 };
         let mut results = std::iter::repeat_with(|| Self::try_bind(address, advertise));
         let early = results.by_ref().take(attempts - 1).find(Result::is_ok);
-        early.unwrap_or_else(|| Self::try_bind(address, advertise)).map_err(|error| {
-            io::Error::new(error.kind(), format!("cannot listen for SIP on {address}: {error}"))
-        })
+        early
+            .unwrap_or_else(|| Self::try_bind(address, advertise))
+            .map_err(|e| explain(address, &e))
+    }
+
+    pub(crate) fn bind_tls(address: SocketAddr, advertise: Option<IpAddr>) -> io::Result<Self> {
+        Self::listen(address, advertise, None).map_err(|error| explain(address, &error))
     }
 
     fn try_bind(address: SocketAddr, advertise: Option<IpAddr>) -> io::Result<Self> {
@@ -43,11 +54,20 @@ impl Listener {
         // Some systems refuse a size above their limit, and the default then has to do.
         let _ = udp.set_recv_buffer_size(RECEIVE_BUFFER);
         let udp = UdpSocket::from_std(udp.into())?;
-        let address = udp.local_addr()?;
+        Self::listen(udp.local_addr()?, advertise, Some(udp))
+    }
+
+    fn listen(
+        address: SocketAddr,
+        advertise: Option<IpAddr>,
+        udp: Option<UdpSocket>,
+    ) -> io::Result<Self> {
         let tcp = bound(address, Type::STREAM)?;
         tcp.listen(1024)?;
         let advertise = advertise.filter(|ip| ip.is_ipv4() == address.is_ipv4());
-        Ok(Self { address, advertise, udp, tcp: TcpListener::from_std(tcp.into())? })
+        let tcp = TcpListener::from_std(tcp.into())?;
+        let stream = if udp.is_some() { Transport::Tcp } else { Transport::Tls };
+        Ok(Self { address: tcp.local_addr()?, advertise, stream, udp, tcp })
     }
 
     /// The address at which `remote` reaches this listener.
@@ -63,10 +83,10 @@ impl Listener {
         SocketAddr::new(ip.unwrap_or(own), self.address.port())
     }
 
-    /// Whether a flow with this local address belongs here.
-    pub(crate) fn owns(&self, local: SocketAddr) -> bool {
+    pub(crate) fn owns(&self, Flow { transport, local, .. }: Flow) -> bool {
         let own = self.address.ip();
-        local.port() == self.address.port()
+        (transport == Transport::Tls) == (self.stream == Transport::Tls)
+            && local.port() == self.address.port()
             && local.is_ipv4() == own.is_ipv4()
             && (own.is_unspecified() || own == local.ip() || self.advertise == Some(local.ip()))
     }

@@ -126,7 +126,7 @@ impl Routing {
         }
     }
 
-    fn neighbours(&self) -> impl Iterator<Item = &Flow> {
+    pub fn neighbours(&self) -> impl Iterator<Item = &Flow> {
         [&self.peer].into_iter().chain(self.routes.values())
     }
 

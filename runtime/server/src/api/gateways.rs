@@ -110,7 +110,8 @@ pub(crate) struct Gateways {
 }
 
 impl Gateways {
-    pub(crate) fn new(config: &shall_engine::Config, links: Links) -> Self {
+    /// A radio that has left stays with its gateway, which must hear of the calls that it is in.
+    pub(crate) fn reload(&mut self, config: &shall_engine::Config) {
         let mut groups = HashMap::<_, Vec<_>>::new();
         for group in &config.groups {
             group
@@ -119,10 +120,19 @@ impl Gateways {
                 .for_each(|member| groups.entry(member).or_default().push(group.id.clone()));
         }
         let radios = config.users.iter().filter(|user| user.is_radio).map(|user| &user.id);
+        self.served_by.retain(|_, gateway| gateway.is_some());
+        for radio in radios.clone() {
+            self.served_by.entry(radio.clone()).or_default();
+        }
+        self.radios =
+            radios.map(|id| (id.clone(), groups.remove(id).unwrap_or_default())).collect();
+    }
+
+    pub(crate) fn new(config: &shall_engine::Config, links: Links) -> Self {
         let (mailbox, inputs) = mpsc::channel(256);
-        Self {
-            served_by: radios.clone().map(|id| (id.clone(), None)).collect(),
-            radios: radios.map(|id| (id.clone(), groups.remove(id).unwrap_or_default())).collect(),
+        let mut gateways = Self {
+            served_by: HashMap::new(),
+            radios: Vec::new(),
             connected: HashMap::new(),
             pending: HashMap::new(),
             pending_counts: HashMap::new(),
@@ -131,7 +141,9 @@ impl Gateways {
             links,
             mailbox,
             inputs,
-        }
+        };
+        gateways.reload(config);
+        gateways
     }
 
     pub(super) fn mailbox(&self) -> mpsc::Sender<Input> {

@@ -8,12 +8,14 @@ use axum::{Extension, Router};
 use hyper::server::conn::http1;
 use hyper_util::rt::{TokioIo, TokioTimer};
 use hyper_util::service::TowerToHyperService;
-use tokio::net::{TcpListener, TcpStream};
-use tokio::sync::Semaphore;
+use tokio::io::{AsyncRead, AsyncWrite};
+use tokio::net::TcpListener;
+use tokio::sync::{Semaphore, watch};
 use tokio::time::{sleep, timeout};
 use tracing::warn;
 
 use crate::server::ACCEPT_PAUSE;
+use crate::tls::Tls;
 
 /// How long the head of a request may take, or its body, or the wait for the next request.
 pub(super) const PATIENCE: Duration = Duration::from_secs(10);
@@ -24,14 +26,30 @@ const MAX_HEAD: usize = 16 << 10;
 
 /// Beyond the limit, connections wait in the system's backlog. One that becomes a WebSocket gives
 /// up its place: each of those has a radio of its own, and that bounds them.
-pub(super) async fn serve(socket: TcpListener, router: Router, limit: usize) {
+pub(super) async fn serve(
+    socket: TcpListener,
+    router: Router,
+    limit: usize,
+    tls: Option<watch::Sender<Tls>>,
+) {
     let places = Arc::new(Semaphore::new(limit));
     while let Ok(place) = places.clone().acquire_owned().await {
         match socket.accept().await {
             Ok((stream, remote)) => {
                 let router = router.clone().layer(Extension(ConnectInfo(remote)));
+                let tls = tls.as_ref().map(|tls| tls.borrow().clone());
+                // Without it news only comes later.
+                let _ = stream.set_nodelay(true);
                 tokio::spawn(async move {
-                    converse(stream, router).await;
+                    match tls {
+                        None => converse(stream, router).await,
+                        // A client whose handshake fails has been told why, and has asked nothing.
+                        Some(tls) => {
+                            if let Ok(stream) = tls.accept_client(stream).await {
+                                converse(stream, router).await;
+                            }
+                        }
+                    }
                     drop(place);
                 });
             }
@@ -43,9 +61,7 @@ pub(super) async fn serve(socket: TcpListener, router: Router, limit: usize) {
     }
 }
 
-async fn converse(stream: TcpStream, router: Router) {
-    // Without it news only comes later.
-    let _ = stream.set_nodelay(true);
+async fn converse(stream: impl AsyncRead + AsyncWrite + Unpin + Send + 'static, router: Router) {
     let connection = http1::Builder::new()
         // An order counts even if its client has already shut its own side.
         .half_close(true)

@@ -16,10 +16,12 @@ use std::io;
 use std::net::{Ipv4Addr, SocketAddr, TcpListener};
 use std::time::Duration;
 
+use tokio::sync::watch;
 use tracing::{info, warn};
 
 pub use self::access::Token;
 pub(crate) use self::gateways::Gateways;
+use crate::tls::Tls;
 
 /// The size of a request's body, and of a message on a WebSocket.
 const MAX_ORDER: usize = 64 << 10;
@@ -29,6 +31,8 @@ pub struct HttpConfig {
     /// `None` for [`Self::DEFAULT_ADDRESS`], if that is free.
     pub listen: Option<SocketAddr>,
     pub token: Option<Token>,
+    /// Its clones share the certificate.
+    pub(crate) tls: Option<watch::Sender<Tls>>,
     pub ping_interval: Duration,
     pub max_connections: usize,
 }
@@ -36,13 +40,22 @@ pub struct HttpConfig {
 impl Default for HttpConfig {
     fn default() -> Self {
         let ping_interval = Duration::from_secs(5);
-        Self { listen: None, token: None, ping_interval, max_connections: 256 }
+        Self { listen: None, token: None, tls: None, ping_interval, max_connections: 256 }
     }
 }
 
 impl HttpConfig {
     pub const DEFAULT_ADDRESS: SocketAddr =
         SocketAddr::new(std::net::IpAddr::V4(Ipv4Addr::LOCALHOST), 8080);
+
+    /// Connections from now on are shown the certificate of `new`.
+    pub(crate) fn renew_certificate(&self, new: &Self) {
+        match (&self.tls, &new.tls) {
+            (Some(own), Some(new)) => drop(own.send_replace(new.borrow().clone())),
+            (None, None) => {}
+            _ => warn!("to turn TLS on or off under [http] needs a restart"),
+        }
+    }
 
     /// Why the API must not be served like this.
     pub(crate) fn fault(&self) -> Option<String> {
@@ -83,9 +96,14 @@ impl Api {
     pub(crate) fn spawn(self, gateways: &Gateways) {
         match self.socket {
             Ok((address, socket)) => {
-                info!(http = %address, needs_token = self.config.token.is_some(), "serving the radio API");
+                info!(http = %address, needs_token = self.config.token.is_some(), tls = self.config.tls.is_some(), "serving the radio API");
                 let router = routes::router(&self.config, gateways.mailbox());
-                tokio::spawn(listener::serve(socket, router, self.config.max_connections));
+                tokio::spawn(listener::serve(
+                    socket,
+                    router,
+                    self.config.max_connections,
+                    self.config.tls,
+                ));
             }
             Err(error) => {
                 warn!("{error}; going on with no radio API; --http names another address")

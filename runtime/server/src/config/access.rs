@@ -10,14 +10,15 @@ use shall_engine::{Functions, Identity, NodeKind, TokenDemands, TokenKeys};
 use shall_sip::{Flow, Routing, Transport};
 use toml::Spanned;
 
-use super::file::{Id, Network, Socket, TransportName, parse_identity};
-use super::{Config, Mistakes, peer_fault};
+use super::file::{Id, Network, TransportName, parse_identity};
+use super::hosts::{Remote, resolve};
+use super::{Config, Mistakes};
 
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields)]
 pub(super) struct Route {
     to: Spanned<Vec<Spanned<String>>>,
-    address: Option<Spanned<Socket>>,
+    address: Option<Spanned<Remote>>,
     #[serde(default)]
     transport: TransportName,
     participating: Option<Id>,
@@ -59,14 +60,15 @@ impl Config {
         let flow = |transport, remote| Some(Flow { transport, local: local(remote)?, remote });
         let routes = self.neighbours.routes.iter();
         let routes = routes.map(|(to, &(by, remote))| Some((to.clone(), flow(by, remote)?)));
+        let former = self.former_addresses.iter().map(|(_, ip)| IpNet::from(*ip));
         Some(Routing {
-            trusted: self.trusted.clone(),
+            trusted: self.trusted.iter().copied().chain(former).collect(),
+            large_over_tcp: self.large_over_tcp,
+            only_tls: self.tls.as_ref().is_some_and(|tls| tls.only),
             peer: flow(self.peer_transport, self.peer)?,
             follow_contact: self.follow_contact,
             routes: routes.collect::<Option<_>>()?,
             clients: self.neighbours.clients.clone(),
-            large_over_tcp: false,
-            only_tls: false,
         })
     }
 }
@@ -134,10 +136,9 @@ fn add_route(
     } else if route.address.is_none() && functions.is_empty() {
         mistakes.at(route.to.span(), "a route needs an `address`, or the identity of a function");
     }
-    let way = route.address.map(|address| {
-        let remote = address.get_ref().0;
-        peer_fault(remote, &config.listen).into_iter().for_each(|f| mistakes.at(address.span(), f));
-        (route.transport.into(), remote)
+    let way = route.address.and_then(|address| {
+        let remote = resolve(&address, &config.listen, &mut config.hosts, mistakes)?;
+        Some((route.transport.into(), remote))
     });
     let routes = &mut config.neighbours.routes;
     for entry in route.to.get_ref() {

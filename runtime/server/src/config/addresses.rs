@@ -3,10 +3,10 @@
 use std::net::SocketAddr;
 
 use super::Mistakes;
-use super::file::{Peer, Sip};
+use super::file::Sip;
 
 /// Gives the addresses to listen on.
-pub(super) fn check(sip: &Sip, peer: &Peer, mistakes: &mut Mistakes) -> Vec<SocketAddr> {
+pub(super) fn check(sip: &Sip, mistakes: &mut Mistakes) -> Vec<SocketAddr> {
     let mut listen = Vec::new();
     for entry in sip.listen.get_ref() {
         let address = entry.get_ref().0;
@@ -18,9 +18,6 @@ pub(super) fn check(sip: &Sip, peer: &Peer, mistakes: &mut Mistakes) -> Vec<Sock
     if listen.is_empty() {
         mistakes.at(sip.listen.span(), "`listen` needs at least one address");
         return listen;
-    }
-    if let Some(fault) = peer_fault(peer.address.get_ref().0, &listen) {
-        mistakes.at(peer.address.span(), fault);
     }
     if let Some(advertise) = &sip.advertise {
         let ip = advertise.get_ref();

@@ -19,6 +19,9 @@ pub(super) struct File {
     pub(super) node: NodeName,
     pub(super) sip: Sip,
     pub(super) peer: Peer,
+    pub(super) tls: Option<Spanned<super::tls::Table>>,
+    #[serde(default)]
+    pub(super) store: super::operation::Store,
     #[serde(default)]
     pub(super) route: Vec<super::access::Route>,
     pub(super) clients: Option<super::access::Clients>,
@@ -70,7 +73,9 @@ pub(super) struct Sip {
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields)]
 pub(super) struct Peer {
-    pub(super) address: Spanned<Socket>,
+    pub(super) address: Spanned<super::hosts::Remote>,
+    #[serde(default)]
+    pub(super) large_over_tcp: bool,
     #[serde(default)]
     pub(super) transport: TransportName,
     #[serde(default)]
@@ -113,7 +118,9 @@ impl Media {
 #[serde(deny_unknown_fields)]
 pub(super) struct Limits {
     pub(super) congested_at: Option<usize>,
+    pub(super) congested_lag: Option<Interval>,
     pub(super) connections: Option<usize>,
+    pub(super) idle_connection: Option<Interval>,
 }
 
 #[derive(Deserialize)]
@@ -198,6 +205,8 @@ pub(super) enum TransportName {
     Udp,
     #[serde(alias = "TCP")]
     Tcp,
+    #[serde(alias = "TLS")]
+    Tls,
 }
 
 impl From<TransportName> for Transport {
@@ -205,6 +214,7 @@ impl From<TransportName> for Transport {
         match name {
             TransportName::Udp => Self::Udp,
             TransportName::Tcp => Self::Tcp,
+            TransportName::Tls => Self::Tls,
         }
     }
 }

@@ -17,6 +17,8 @@ pub(super) struct Http {
     /// Of any type, since serde's complaint about a wrong one would quote it.
     token: Option<Spanned<toml::Value>>,
     token_file: Option<Spanned<PathBuf>>,
+    certificate: Option<Spanned<PathBuf>>,
+    key: Option<Spanned<PathBuf>>,
     ping_interval: Option<Interval>,
     connections: Option<NonZeroU16>,
 }
@@ -35,7 +37,20 @@ pub(super) fn check(http: Http, folder: &Path, mistakes: &mut Mistakes) -> HttpC
         (None, Some(file)) => Some((file.span(), read_token(&folder.join(file.get_ref())))),
     };
     let (names_token, defaults) = (token.is_some(), HttpConfig::default());
+    let tls = match (&http.certificate, &http.key) {
+        (Some(certificate), Some(key)) => {
+            let loaded =
+                super::tls::load(folder, (certificate.get_ref(), key.get_ref()), None, &[]);
+            loaded.map_err(|fault| mistakes.at(certificate.span(), fault)).ok()
+        }
+        (Some(alone), None) | (None, Some(alone)) => {
+            mistakes.at(alone.span(), "TLS takes both `certificate` and `key`");
+            None
+        }
+        (None, None) => None,
+    };
     let config = HttpConfig {
+        tls: tls.map(tokio::sync::watch::Sender::new),
         listen: http.listen.as_ref().map(|listen| listen.get_ref().0),
         token: token.and_then(|(span, token)| token.map_err(|fault| mistakes.at(span, fault)).ok()),
         ping_interval: http.ping_interval.map_or(defaults.ping_interval, |interval| interval.0),

@@ -6,17 +6,21 @@ mod directory;
 mod documents;
 mod file;
 mod group_calls;
+mod hosts;
 mod http;
 mod keys;
 mod links;
 mod media;
+mod operation;
 mod policy;
+mod tls;
 
 use std::fmt;
 use std::io::{self, Read};
 use std::net::{IpAddr, SocketAddr};
 use std::ops::Range;
 use std::path::Path;
+use std::time::Duration;
 
 use ipnet::IpNet;
 use shall_engine::Identities;
@@ -27,7 +31,9 @@ pub(crate) use self::addresses::peer_fault;
 use self::documents::Documents;
 use self::file::File;
 pub(crate) use self::file::parse_identity;
+pub(crate) use self::hosts::Host;
 use crate::api::HttpConfig;
+use crate::store::StoreConfig;
 
 /// The size of a file that the configuration names.
 const MAX_FILE: usize = 16 << 20;
@@ -53,7 +59,17 @@ pub struct Config {
     pub trusted: Vec<IpNet>,
     pub follow_contact: bool,
     pub neighbours: access::Neighbours,
+    pub large_over_tcp: bool,
+    /// The neighbours that are given by name, and the address that each had before its present one.
+    pub(crate) hosts: Vec<Host>,
+    pub(crate) former_addresses: Vec<(String, IpAddr)>,
+    pub(crate) tls: Option<tls::SipTls>,
     pub max_connections: usize,
+    pub idle_connection: Duration,
+    /// How long a message may wait to be handled before that counts towards congestion.
+    pub congested_lag: Duration,
+    pub store: StoreConfig,
+    pub(crate) fixed: operation::Fixed,
     pub media_ports: media::MediaPorts,
     pub links: Vec<shall_radio::LinkConfig>,
     /// `None` for no radio API.
@@ -118,7 +134,10 @@ impl Config {
             return Err(mistakes.into_error(name, &text));
         }
         let config = match toml::from_str(&text) {
-            Ok(file) => Some(Self::check(file, folder, &mut mistakes)),
+            Ok(file) => Some(Self {
+                fixed: operation::Fixed::of(&text),
+                ..Self::check(file, folder, &mut mistakes)
+            }),
             Err(error) => {
                 mistakes.at(error.span().unwrap_or_default(), error.message());
                 None
@@ -129,13 +148,25 @@ impl Config {
             .ok_or_else(|| mistakes.into_error(name, &text))
     }
 
+    /// Even a large request then goes by UDP.
     pub fn set_udp_peer(&mut self, address: SocketAddr) {
-        (self.peer, self.peer_transport) = (address, Transport::Udp);
+        (self.peer, self.peer_transport, self.large_over_tcp) = (address, Transport::Udp, false);
+    }
+
+    /// What the engine is given. The users and groups are not kept here too.
+    pub(crate) fn take_engine(&mut self) -> shall_engine::Config {
+        let users = std::mem::take(&mut self.engine.users);
+        let groups = std::mem::take(&mut self.engine.groups);
+        shall_engine::Config { users, groups, ..self.engine.clone() }
     }
 
     fn check(file: File, folder: &Path, mistakes: &mut Mistakes) -> Self {
         let File { link, sip, peer, identities, http, media, limits, policy, documents, .. } = file;
-        let listen = addresses::check(&sip, &peer, mistakes);
+        let listen = addresses::check(&sip, mistakes);
+        let mut hosts = Vec::new();
+        let remote = (!listen.is_empty())
+            .then(|| hosts::resolve(&peer.address, &listen, &mut hosts, mistakes))
+            .flatten();
         let own = [&identities.controlling, &identities.private_call, &identities.participating];
         for (at, id) in own.iter().enumerate() {
             if id.get_ref().0.host().is_empty() {
@@ -178,7 +209,15 @@ impl Config {
             neighbours: Default::default(),
             listen,
             advertise: sip.advertise.map(Spanned::into_inner),
-            peer: peer.address.into_inner().0,
+            peer: remote.unwrap_or(([0; 4], 0).into()),
+            large_over_tcp: peer.large_over_tcp,
+            hosts,
+            former_addresses: Vec::new(),
+            tls: None,
+            idle_connection: limits.idle_connection.map_or(Duration::from_secs(1800), |i| i.0),
+            congested_lag: limits.congested_lag.map_or(Duration::from_millis(100), |i| i.0),
+            store: file.store.into_config(folder),
+            fixed: Default::default(),
             peer_transport: peer.transport.into(),
             trusted: peer.trusted.into_iter().map(|network| network.0).collect(),
             follow_contact: peer.follow_contact,
@@ -190,6 +229,7 @@ impl Config {
             warnings,
         };
         access::check(&mut config, (file.route, file.clients, file.tokens), folder, mistakes);
+        tls::check(&mut config, file.tls, peer.address.span(), folder, mistakes);
         config
     }
 }
