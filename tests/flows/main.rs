@@ -15,6 +15,7 @@ mod protection;
 mod radio_side;
 mod radios;
 mod recording;
+mod relay;
 mod request_kinds;
 mod schemas;
 mod sip;

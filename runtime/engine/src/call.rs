@@ -26,10 +26,19 @@ pub struct Session(Rc<SessionState>);
 struct SessionState {
     identity: Identity,
     group: Group,
-    /// It holds one radio's call, in the participating role, and is no call of the group's.
-    of_radio: bool,
+    holds: Holds,
     dialogs: RefCell<Vec<Dialog>>,
     notes: SessionNotes,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Holds {
+    /// The call of its group, which we host.
+    Call,
+    /// One radio's call, in the participating role.
+    Radio,
+    /// A served client's leg, and the leg that is linked to it.
+    Relay,
 }
 
 /// A handle on one leg of a session.
@@ -68,10 +77,19 @@ impl PartialEq for Dialog {
 
 impl Session {
     pub(crate) fn of_radio(identity: Identity, group: Group) -> Self {
+        Self::apart(identity, group, Holds::Radio)
+    }
+
+    pub(crate) fn of_relay(identity: Identity, group: Group) -> Self {
+        Self::apart(identity, group, Holds::Relay)
+    }
+
+    /// One that is no call of its group's.
+    fn apart(identity: Identity, group: Group, holds: Holds) -> Self {
         Self(Rc::new(SessionState {
             identity,
             group,
-            of_radio: true,
+            holds,
             dialogs: RefCell::default(),
             notes: SessionNotes::default(),
         }))
@@ -141,6 +159,11 @@ impl Dialog {
         self.0.requests.borrow_mut().push((id, request));
     }
 
+    /// That of a request of ours that has no final response yet.
+    pub(crate) fn id_of(&self, request: &Message) -> Option<RequestId> {
+        self.0.requests.borrow().iter().find(|sent| sent.1 == *request).map(|sent| sent.0)
+    }
+
     pub(crate) fn note_answered(&self, id: RequestId) {
         self.0.requests.borrow_mut().retain(|sent| sent.0 != id);
     }
@@ -155,7 +178,7 @@ impl Dialog {
     }
 
     pub(crate) fn is_radio_call(&self) -> bool {
-        self.0.session.0.of_radio
+        self.0.session.0.holds == Holds::Radio
     }
 
     pub(crate) fn media(&self) -> &crate::plane::LegMedia {
@@ -214,6 +237,7 @@ impl Node {
         self.end_media(leg);
         self.end_floor(leg);
         self.end_radio_call(leg);
+        self.end_relay(leg);
         self.end_subscriptions_of(leg);
         leg.0.session.0.dialogs.borrow_mut().retain(|other| other != leg);
         if let Some((id, _)) = leg.binding() {
@@ -242,7 +266,7 @@ impl Cx {
         let state = SessionState {
             identity,
             group: group.clone(),
-            of_radio: false,
+            holds: Holds::Call,
             dialogs: RefCell::default(),
             notes: SessionNotes::default(),
         };
@@ -280,8 +304,9 @@ impl Cx {
             }
             _ => None,
         };
-        let binding =
-            binding.filter(|_| session.is_open() || session.0.of_radio).ok_or_else(|| {
+        let binding = binding
+            .filter(|_| session.is_open() || session.0.holds != Holds::Call)
+            .ok_or_else(|| {
                 self.fault(
                     "only a fresh initial INVITE can be attached, and only to an open session",
                 )
@@ -311,9 +336,7 @@ impl Cx {
 
     pub fn withdraw(&self, request: &Message) -> Flow<()> {
         let Some(leg) = request.leg() else { return Ok(()) };
-        let sent =
-            leg.0.requests.borrow().iter().find(|sent| sent.1 == *request).map(|sent| sent.0);
-        if let Some(((dialog, _), id)) = leg.binding().zip(sent) {
+        if let Some(((dialog, _), id)) = leg.binding().zip(leg.id_of(request)) {
             self.node.endpoint.borrow_mut().withdraw(dialog, id);
         }
         Ok(())

@@ -63,6 +63,9 @@ pub struct UserProfile {
     pub max_affiliations: Option<u32>,
     /// N6: `<MaxSimultaneousCallsN6>`.
     pub max_group_calls: Option<u32>,
+    /// What the participating function's local policy allows a served user.
+    pub may_make_prearranged_calls: bool,
+    pub may_make_chat_calls: bool,
 }
 
 impl UserProfile {
@@ -80,6 +83,8 @@ impl UserProfile {
             access: Default::default(),
             max_affiliations: None,
             max_group_calls: None,
+            may_make_prearranged_calls: true,
+            may_make_chat_calls: true,
         }
     }
 }

@@ -64,6 +64,7 @@ impl Engine {
         }
         if config.node == crate::NodeKind::Server {
             endpoint.accept_registrations();
+            endpoint.serve_refer();
         }
         let node = Node {
             rules,
@@ -91,6 +92,7 @@ impl Engine {
             sent: RefCell::default(),
             events: RefCell::new(crate::events::Events::new(now)),
             radio: RefCell::default(),
+            relays: RefCell::default(),
             floor: Default::default(),
             reports: RefCell::default(),
             recording: Cell::new(false),
@@ -245,6 +247,7 @@ impl Node {
             sip::Event::Settled { id, received, status, cause } => {
                 let request = id.and_then(|id| self.unanswered.borrow_mut().remove(&id));
                 request.iter().for_each(Message::withdraw);
+                request.iter().for_each(|request| self.note_withdrawal(request));
                 let (caller, decision) =
                     (request.and_then(|r| r.party()), Decision::because(cause));
                 self.report(Report::Answered { received, caller, status, warning: None, decision });
@@ -254,11 +257,13 @@ impl Node {
                 self.note_ending(&dialog, None, Some(cause.into()));
                 self.detach(&dialog);
                 if dialog.established() {
-                    let (user, group) = (dialog.user().into(), dialog.group().into());
+                    let group = dialog.called_group().unwrap_or_else(|| dialog.group());
+                    let (user, group) = (dialog.user().into(), group.into());
                     self.report(Report::Lost { user, group, cause });
                 }
                 self.raise(match dialog.is_radio_call() {
                     true => Event::LossOfARadioCall { dialog },
+                    false if dialog.is_relayed() => dialog.relay_loss()?,
                     false => Event::LossOfDialog { dialog },
                 });
             }
@@ -295,6 +300,9 @@ impl Node {
         if method != Some(Method::Bye) && !self.unprotect(&request, &body) {
             return;
         }
+        if let Some(Err(error)) = (method == Some(Method::Refer)).then(|| request.read_referral()) {
+            return self.refuse(&request, 400, Decision::because(error.to_string()));
+        }
         self.screen(&request);
         if method == Some(Method::Publish) && !self.complete_publish(&request) {
             return;
@@ -303,6 +311,13 @@ impl Node {
         let (asked, subscription) = (request.clone(), self.subscription_of(&request));
         let event = match (method, leg) {
             _ if subscription.is_some() => self.kept(subscription).map(|s| s.event(asked, method)),
+            (Some(Method::Refer), _) => Some(Event::Refer { request: asked }),
+            (Some(method), Some(leg)) if leg.is_relayed() && method != Method::Message => {
+                if method == Method::Bye {
+                    self.detach(&leg);
+                }
+                leg.relay_event(method, asked)
+            }
             (Some(Method::Bye), Some(dialog)) if dialog.is_radio_call() => {
                 self.detach(&dialog);
                 Some(Event::ByeOnARadioCall { request: asked, dialog })

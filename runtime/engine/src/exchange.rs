@@ -54,7 +54,10 @@ impl Node {
                 _ if session.is_some_and(|name| self.sessions.borrow().contains_key(name)) => {
                     path.local_uri(session) + ";gr"
                 }
-                Some(contact) => contact.to_string(),
+                Some(contact) => {
+                    let relayed = session.and_then(|name| self.relay_uri(name, path));
+                    relayed.unwrap_or_else(|| contact.to_string())
+                }
                 None => path.local_uri(None),
             };
             headers.set("Contact", format!("<{uri}>{}", features.unwrap_or_default()));

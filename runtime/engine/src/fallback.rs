@@ -1,7 +1,7 @@
 //! What SIP itself says of a request that no rule takes.
 
 use shall_bodies::ACCEPT;
-use shall_sip::{ALLOW, Method, Response};
+use shall_sip::{Method, Response};
 
 use crate::cx::Cx;
 use crate::message::Message;
@@ -19,7 +19,8 @@ impl Cx {
             }
             _ if has_no_leg => (Response::new(481), "the call is over"),
             Some(Method::Options) => {
-                let response = Response::new(200).with("Allow", ALLOW).with("Accept", ACCEPT);
+                let allow = self.node.endpoint.borrow().allow();
+                let response = Response::new(200).with("Allow", allow).with("Accept", ACCEPT);
                 (response.with("Supported", "100rel, timer"), "RFC 3261 11.2")
             }
             // RFC 6086 4.2.2. An empty Recv-Info says that we take no package.

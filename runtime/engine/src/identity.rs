@@ -75,6 +75,7 @@ impl Cx {
         [&own.controlling, &own.private_call, &own.participating].contains(&uri)
             || uri.user().is_none()
             || self.is_session(uri)
+            || self.is_relay_identity(uri)
     }
 
     pub fn is_session(&self, uri: &Identity) -> bool {

@@ -27,6 +27,7 @@ mod private;
 mod protection;
 mod radio;
 mod regrouping;
+mod relay;
 mod report;
 mod rulebook;
 mod scope;
@@ -83,6 +84,7 @@ pub mod words {
     pub use crate::protection::{Body, Ciphertext, Envelope, Item, Key, Signature};
     pub use crate::radio::states::*;
     pub use crate::radio::target::Target;
+    pub use crate::relay::{CallControl, Mapping, Usage};
     pub use crate::rulebook::{Event, Flow, Halt, Rulebook, Step};
     pub use crate::settings::{Setting, SettingInfo, SettingKind, SettingValue};
     pub use crate::text::Text;

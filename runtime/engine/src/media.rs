@@ -1,6 +1,6 @@
 //! Session descriptions as rules see them, and the mechanics of offer and answer (RFC 3264).
 
-use std::cell::RefCell;
+use std::cell::{Ref, RefCell, RefMut};
 use std::net::{Ipv4Addr, SocketAddr};
 use std::rc::Rc;
 
@@ -40,6 +40,14 @@ pub struct Sdp(Rc<RefCell<bodies::Sdp>>);
 impl Sdp {
     pub(crate) fn new(sdp: bodies::Sdp) -> Self {
         Self(Rc::new(RefCell::new(sdp)))
+    }
+
+    pub(crate) fn description(&self) -> Ref<'_, bodies::Sdp> {
+        self.0.borrow()
+    }
+
+    pub(crate) fn description_mut(&self) -> RefMut<'_, bodies::Sdp> {
+        self.0.borrow_mut()
     }
 
     fn of(streams: Vec<Stream>) -> Self {

@@ -75,6 +75,8 @@ pub(crate) struct Content {
     pub(crate) headers: Headers,
     pub(crate) contact: Option<Identity>,
     pub(crate) bodies: Bodies,
+    /// What a REFER asks for.
+    pub(crate) referral: Option<Message>,
 }
 
 impl PartialEq for Message {
@@ -142,7 +144,8 @@ impl Message {
         leg: Option<Dialog>,
     ) -> Self {
         let (uri, headers) = (&received.request.uri, received.request.headers.clone());
-        let content = Content { uri: Some(uri.as_str().into()), headers, contact: None, bodies };
+        let uri = Some(uri.as_str().into());
+        let content = Content { uri, headers, bodies, ..Content::default() };
         let fate = Cell::new(Fate::Pending);
         let incoming = Incoming {
             id,

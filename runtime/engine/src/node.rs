@@ -59,6 +59,7 @@ pub(crate) struct Node {
     pub(crate) floor: crate::floor::FloorTurn,
     pub(crate) plane: crate::plane::Plane,
     pub(crate) radio: RefCell<crate::radio::RadioSide>,
+    pub(crate) relays: RefCell<crate::relay::Relays>,
 
     pub(crate) reports: RefCell<VecDeque<Report>>,
     pub(crate) recording: Cell<bool>,

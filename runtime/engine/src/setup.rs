@@ -47,6 +47,7 @@ impl SessionNotes {
 /// What the rules keep with a leg.
 #[derive(Default)]
 pub(crate) struct LegNotes {
+    pub(crate) relay: crate::relay::RelayNotes,
     initiator: Cell<bool>,
     pub(crate) floor: crate::floor::LegFloor,
     peer: RefCell<Option<Text>>,

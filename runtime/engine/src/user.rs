@@ -127,6 +127,14 @@ impl User {
         self.profile().max_affiliations
     }
 
+    pub fn may_make_prearranged_calls(&self) -> bool {
+        self.profile().may_make_prearranged_calls
+    }
+
+    pub fn may_make_chat_calls(&self) -> bool {
+        self.profile().may_make_chat_calls
+    }
+
     pub fn max_group_calls(&self) -> Option<u32> {
         self.profile().max_group_calls
     }

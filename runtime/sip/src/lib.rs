@@ -20,7 +20,7 @@ mod via;
 pub use address::Address;
 pub use deadlines::Deadlines;
 pub use endpoint::{ALLOW, DialogId, Endpoint, Event, Received, RequestId, ServerId, Transmit};
-pub use endpoint::{Passage, Registration, SubscriptionEvent, SubscriptionId, Tap};
+pub use endpoint::{DialogName, Passage, Registration, SubscriptionEvent, SubscriptionId, Tap};
 pub use framing::{Frame, Framer};
 pub use headers::Headers;
 pub use message::{Message, Request, Response};

@@ -31,6 +31,7 @@ struct State {
     subscriber: Identity,
     opening: Message,
     leg: RefCell<Option<Dialog>>,
+    linked: RefCell<Option<Subscription>>,
     /// The version of the last conference document that we sent in it.
     version: Cell<u32>,
     /// What the conference documents that we were sent in it add up to.
@@ -70,6 +71,14 @@ impl Subscription {
 
     pub fn dialog(&self) -> Option<Dialog> {
         self.0.leg.borrow().clone()
+    }
+
+    pub fn linked(&self) -> Option<Self> {
+        self.0.linked.borrow().clone()
+    }
+
+    pub fn set_linked(&self, other: Option<Self>) {
+        self.0.linked.replace(other);
     }
 
     pub fn attendees(&self) -> Vec<Attendee> {
@@ -159,6 +168,8 @@ impl Node {
         match what {
             SubscriptionEvent::NotifyDue if !self.endpoint.borrow().owes_notify(id) => {}
             SubscriptionEvent::NotifyDue => self.run(None, async move |cx| {
+                let source = kept.as_ref().and_then(Subscription::linked);
+                let is_relayed = cx.node.kept(source.map(|source| source.0.id)).is_some();
                 let outcome = match kept {
                     Some(subscription) => {
                         (cx.node.rules.dispatch)(cx, &Event::NotifyDue { subscription }).await
@@ -169,7 +180,7 @@ impl Node {
                     }
                 };
                 let mut endpoint = cx.node.endpoint.borrow_mut();
-                if endpoint.owes_notify(id) {
+                if endpoint.owes_notify(id) && !is_relayed {
                     endpoint.send_in_subscription(id, sip::Request::new(Method::Notify, ""));
                 }
                 outcome.map(drop)
@@ -185,7 +196,12 @@ impl Node {
             SubscriptionEvent::Ended => {
                 let Some(subscription) = kept else { return };
                 self.events.borrow_mut().subscriptions.remove(&subscription);
+                let other = subscription.linked().inspect(|other| other.set_linked(None));
                 self.raise(Event::EndOfSubscription { subscription });
+                // A NOTIFY that waited for this one's will wait no longer.
+                if let Some(other) = other {
+                    self.handle_subscription(other.0.id, SubscriptionEvent::NotifyDue);
+                }
             }
         }
     }
@@ -230,6 +246,7 @@ impl Cx {
             subscriber: subscriber.clone(),
             opening: subscribe.clone(),
             leg: RefCell::default(),
+            linked: RefCell::default(),
             version: Cell::new(0),
             conference: RefCell::default(),
         }));

@@ -42,6 +42,9 @@ enum Deferred {
 impl Node {
     /// False if the datagram is malformed.
     pub(crate) fn receive_floor(self: &Rc<Self>, leg: &Dialog, datagram: &[u8]) -> bool {
+        if leg.is_relayed() {
+            return self.receive_call_control(leg, datagram);
+        }
         let Ok(packets) = Packet::parse_all(datagram) else { return false };
         for packet in packets {
             if let Packet::Floor(message) = packet {

@@ -14,7 +14,7 @@ pub struct Target {
 
 impl Target {
     /// A Request-URI carries no headers (RFC 3261 19.1.1).
-    fn parse(text: &str) -> Option<Self> {
+    pub(crate) fn parse(text: &str) -> Option<Self> {
         let text = text[..text.len() - Uri::parse(text)?.headers.len()].trim_end_matches('?');
         let identity = Identity::parse(text).filter(|identity| !identity.host().is_empty())?;
         Some(Self { text: text.into(), identity })

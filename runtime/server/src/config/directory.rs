@@ -112,6 +112,8 @@ fn user_profile(user: User) -> UserProfile {
         automatic_groups: user.auto_affiliate.into_iter().map(|id| id.into_inner().0).collect(),
         max_affiliations: user.max_affiliations,
         max_group_calls: user.max_group_calls,
+        may_make_prearranged_calls: true,
+        may_make_chat_calls: true,
         priority: user.priority.unwrap_or(DEFAULT_PRIORITY),
         organisation: organisation.unwrap_or(id.host()).into(),
         id,

@@ -6,7 +6,7 @@ use rsip::Method;
 use super::outbound::Outgoing;
 use super::server::ServerState;
 use super::session_timer::SessionTimer;
-use super::{ALLOW, ClientId, DialogId, Endpoint, Event, ServerId, Timer, Token};
+use super::{ClientId, DialogId, Endpoint, Event, ServerId, Timer, Token};
 use crate::address::Address;
 use crate::headers::Headers;
 use crate::message::{Request, Response};
@@ -135,7 +135,7 @@ impl Path {
 
 pub(super) struct Dialog {
     pub(super) role: Role,
-    tag: Token,
+    pub(super) tag: Token,
     pub(super) path: Path,
     /// The flow that the peer last used.
     pub(super) flow: Flow,
@@ -248,6 +248,7 @@ impl Endpoint {
         to: &Request,
         response: &mut Response,
     ) {
+        let allow = self.allow();
         let Some(dialog) = self.dialogs.get_mut(id) else { return };
         if !(to.is(Method::Invite) || to.is(Method::Update))
             || !(101..300).contains(&response.status)
@@ -255,7 +256,7 @@ impl Endpoint {
             return;
         }
         dialog.add_contact(&mut response.headers);
-        response.headers.set_default("Allow", ALLOW);
+        response.headers.set_default("Allow", allow);
         if response.is_success() {
             dialog.path = dialog.path.clone().retargeted(&to.headers);
             dialog.timer.answer(&to.headers, &mut response.headers);

@@ -8,7 +8,7 @@ use rand::RngExt;
 use rsip::Method;
 
 use super::server::{self, ServerState};
-use super::{ALLOW, DialogId, Endpoint, Event, Received, ServerId, Token};
+use super::{DialogId, Endpoint, Event, Received, ServerId, Token};
 use super::{registrar, session_timer};
 use crate::message::{Request, Response};
 use crate::routing::Flow;
@@ -49,7 +49,7 @@ impl Endpoint {
 
     fn admit(&mut self, id: ServerId, received: &Received) -> Result<Option<DialogId>, Refusal> {
         let request = &received.request;
-        let method = check_alone(request, self.registrar.is_open)?;
+        let method = check_alone(request, self.allow(), self.registrar.is_open)?;
         if method == Method::Register {
             return registrar::fault(received).map_or(Ok(None), |f| Err((Response::new(400), f)));
         }
@@ -143,12 +143,12 @@ fn no_dialog() -> Refusal {
 }
 
 /// The checks that need no state, in the order of RFC 3261 8.2.
-fn check_alone(request: &Request, is_registrar: bool) -> Result<Method, Refusal> {
+fn check_alone(request: &Request, allow: &str, is_registrar: bool) -> Result<Method, Refusal> {
     let method = request.method().ok_or_else(|| (Response::new(501), "unknown method"))?;
-    let is_served = ALLOW.split(", ").any(|allowed| allowed == request.method_name())
+    let is_served = allow.split(", ").any(|allowed| allowed == request.method_name())
         || is_registrar && method == Method::Register;
     if !is_served {
-        return Err((Response::new(405).with("Allow", ALLOW), "method not served"));
+        return Err((Response::new(405).with("Allow", allow), "method not served"));
     }
     if !Uri::parse(&request.uri).is_some_and(|u| u.is_sip() || u.scheme.eq_ignore_ascii_case("tel"))
     {

@@ -8,6 +8,7 @@ mod notifier;
 mod outbound;
 mod oversize;
 mod publisher;
+mod refer;
 mod registrar;
 mod reliable;
 mod server;
@@ -29,6 +30,7 @@ use slotmap::SlotMap;
 use self::client::Client;
 use self::dialog::Dialog;
 use self::publisher::Publication;
+pub use self::refer::DialogName;
 use self::registrar::Registrar;
 pub use self::registrar::Registration;
 use self::server::Server;
@@ -131,6 +133,7 @@ pub struct Endpoint {
     /// The key of each PUBLISH that has no final response yet.
     publishing: HashMap<ClientId, Rc<str>>,
     registrar: Registrar,
+    serves_refer: bool,
     connections: HashSet<Flow>,
     /// The addresses that took no connection for a large request, and until when that is assumed.
     avoided: HashMap<std::net::SocketAddr, Instant>,
@@ -180,6 +183,7 @@ impl Endpoint {
             publications: HashMap::new(),
             publishing: HashMap::new(),
             registrar: Registrar::default(),
+            serves_refer: false,
             connections: HashSet::new(),
             avoided: HashMap::new(),
             excess: Default::default(),

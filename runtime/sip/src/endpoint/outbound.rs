@@ -7,7 +7,7 @@ use rsip::Method;
 
 use super::client::with_via;
 use super::dialog::{Dialog, Path, Role};
-use super::{ALLOW, ClientId, DialogId, Endpoint, Event, RequestId, Timer, session_timer};
+use super::{ClientId, DialogId, Endpoint, Event, RequestId, Timer, session_timer};
 use crate::message::{Request, Response};
 
 /// How many requests may wait their turn in one dialog. The oldest makes room.
@@ -125,7 +125,7 @@ impl Endpoint {
 
     fn launch(&mut self, id: DialogId, outgoing: Outgoing) {
         let flow = self.flow_along(&self.dialogs[id].path, self.dialogs[id].flow);
-        let dialog = &mut self.dialogs[id];
+        let (allow, dialog) = (self.allow(), &mut self.dialogs[id]);
         dialog.local_cseq += 1;
         let mut request = dialog.path.address(&outgoing.request, dialog.local_cseq);
         if request.is(Method::Invite) || request.is(Method::Update) {
@@ -133,7 +133,7 @@ impl Endpoint {
             dialog.timer.add_to_request(&mut request.headers);
         }
         if request.is(Method::Invite) {
-            request.headers.set_default("Allow", ALLOW);
+            request.headers.set_default("Allow", allow);
             request.headers.add_token("Supported", "100rel");
         }
         let (is_offer, is_bye) = (outgoing.is_offer(), request.is(Method::Bye));

@@ -126,6 +126,7 @@ impl Endpoint {
             }
             _ => {}
         }
+        let notice = Self::notice_for(&received.request, &response);
         let server = &mut self.servers[id];
         server.last_response = Some(addressed(response, &received, server.tag).to_bytes());
         server.interval = T1;
@@ -133,6 +134,7 @@ impl Endpoint {
         if status >= 200 {
             self.finish_server(id, &received, status);
         }
+        notice.into_iter().for_each(|notify| self.send_notice(id, &received, notify));
     }
 
     fn finish_server(&mut self, id: ServerId, received: &Received, status: u16) {
