@@ -49,13 +49,13 @@ fn share_equal<T: PartialEq>(ours: &[T], theirs: &[T]) -> f64 {
     ours.iter().zip(theirs).filter(|(a, b)| a == b).count() as f64 / ours.len() as f64
 }
 
-/// In dB, at the best delay of up to 8 ms. The codec's own is 5.9 ms.
+/// In dB, after the codec's delay of 5.9 ms.
 fn signal_to_noise(sent: &[i16], heard: &[i16]) -> f64 {
     let signal: f64 = sent.iter().map(|s| f64::from(*s).powi(2)).sum();
     let noise = |delay: usize| -> f64 {
         sent.iter().zip(&heard[delay..]).map(|(a, b)| (f64::from(*a) - f64::from(*b)).powi(2)).sum()
     };
-    10.0 * (signal / [0, 94, 95, 96].map(noise).into_iter().fold(f64::MAX, f64::min)).log10()
+    10.0 * (signal / [94, 95, 96].map(noise).into_iter().fold(f64::MAX, f64::min)).log10()
 }
 
 #[test]
@@ -66,15 +66,25 @@ fn our_amr_wb_agrees_with_vo_amrwbenc_and_opencore_in_every_mode() {
     for mode in 0..9 {
         let (ours, theirs) = (encode(&speech, mode), reference_encode(&speech, mode, false));
         let [of_ours, of_theirs] = [&ours, &theirs].map(|frames| reference_decode(frames));
-        let encoded = share_equal(&ours, &theirs);
-        let decoded = share_equal(&decode(&theirs), &of_theirs);
         let paused = reference_encode(&speech, mode, true);
         assert!(paused.iter().any(|frame| frame.kind() == 9), "no comfort noise");
-        let with_pauses = share_equal(&decode(&paused), &reference_decode(&paused));
+        // opencore keeps the upper 14 bits of a sample.
+        let decode = |frames| Vec::from_iter(decode(frames).iter().map(|sample| sample & !3));
+        let decoded = [
+            share_equal(&decode(&theirs), &of_theirs),
+            share_equal(&decode(&paused), &reference_decode(&paused)),
+        ];
+        let encoded = share_equal(&ours, &theirs);
         let quality = [of_ours, of_theirs].map(|heard| signal_to_noise(&speech, &heard));
-        let agreement = signal_to_noise(&reference_decode(&theirs), &decode(&theirs));
         println!(
-            "mode {mode}: equal frames {encoded:.4}, samples {decoded:.4} ({agreement:.1} dB), with DTX {with_pauses:.4}; SNR {quality:.2?} dB"
+            "mode {mode}: equal samples {decoded:.4?}, frames {encoded:.4}; SNR {quality:.2?}"
         );
+        // In mode 8 with comfort noise a few samples differ, as do many frames of modes 0 and 1.
+        assert!(
+            decoded[0] == 1.0 && decoded[1] > if mode == 8 { 0.999 } else { 0.999_999 },
+            "mode {mode}"
+        );
+        assert!(encoded == 1.0 || mode < 2, "mode {mode}");
+        assert!(quality[0] > 6.0 && quality[0] > quality[1] - 0.2, "mode {mode}");
     }
 }

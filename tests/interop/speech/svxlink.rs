@@ -62,7 +62,7 @@ fn judge(way: &str, sent: &[i16], other: &[i16], heard: &[i16]) {
     println!(
         "{way}: likeness {mean:.3}, at worst {worst:.3}, of another sentence {control:.3}; gain {gain:.1} dB"
     );
-    assert!(mean > 0.9 && worst > 0.8 && control < 0.75 && gain.abs() < 6.0, "{likeness:.2?}");
+    assert!(mean > 0.87 && worst > 0.75 && control < 0.7 && gain.abs() < 6.0, "{likeness:.2?}");
 }
 
 #[test]

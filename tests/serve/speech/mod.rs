@@ -16,8 +16,11 @@ const LEVEL: (i16, u8) = (504, 0xca);
 
 /// The lab with these lines added, and its peer.
 fn lab(more: &str) -> (Iwf, Link) {
-    let (file, peer) =
-        (lab_with(&[("[[user]]", &format!("{more}\n[[user]]"))]), Link::udp("127.0.0.1"));
+    start(("[[user]]", &format!("{more}\n[[user]]")))
+}
+
+fn start(edit: (&str, &str)) -> (Iwf, Link) {
+    let (file, peer) = (lab_with(&[edit]), Link::udp("127.0.0.1"));
     let flags =
         ["--sip", "127.0.0.1:0", "--http", "127.0.0.1:0", "--peer", &peer.local().to_string()];
     (Iwf::start(shall().arg("serve").arg(file.path()).args(flags)), peer)
@@ -49,6 +52,15 @@ fn the_holder_of_the_floor_is_heard_and_a_stranger_is_dropped_and_logged() {
     second.take_floor();
     second.talk(&[3; 160], 160);
     assert_eq!(first.hear(), [3; 160]);
+}
+
+#[test]
+fn with_the_address_of_a_nat_the_ports_are_open_where_sip_listens() {
+    let (iwf, _peer) = start(("[media]", "[media]\naddress = \"192.0.2.9\""));
+    let [mut first, second] = ["unit1", "unit2"].map(|user| Phone::join(iwf.address, user, PCMA));
+    first.take_floor();
+    first.talk(&[2; 160], 160);
+    assert_eq!(second.hear(), [2; 160]);
 }
 
 #[test]

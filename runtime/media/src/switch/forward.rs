@@ -51,6 +51,12 @@ impl Speech<'_> {
 }
 
 impl Work {
+    /// Before each packet, not after: a codec that panics must not leave its listeners to another call.
+    fn begin(&mut self) {
+        self.listeners.clear();
+        self.radios.clear();
+    }
+
     /// Sends a packet to each listener that `choose` gives a format, and writes it once for each
     /// format. Gives the number of packets sent, and of those written.
     fn fan_out(
@@ -91,6 +97,7 @@ impl<T: Clone> Switch<T> {
             }
             source.next.sequence = header.sequence.wrapping_add(1);
             source.next.timestamp = header.timestamp.wrapping_add(samples.len() as u32);
+            self.work.begin();
             self.leave(now, id, 0);
             self.deliver(now, id, header, &Speech::Pcm(rate, samples));
         }
@@ -121,6 +128,7 @@ impl<T: Clone> Switch<T> {
             }
             g711 => Speech::G711(g711, payload),
         };
+        self.work.begin();
         self.arrive(now, id, 0);
         self.deliver(now, id, Header::of(&packet), &speech);
         Ok(())
@@ -205,8 +213,6 @@ impl<T: Clone> Switch<T> {
                 self.transcode(now, id, header, speech);
             }
         }
-        self.work.listeners.clear();
-        self.work.radios.clear();
     }
 
     fn transcode(&mut self, now: Instant, id: LineId, header: Header, speech: &Speech) {

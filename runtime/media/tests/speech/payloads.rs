@@ -38,6 +38,23 @@ fn the_codecs_own_packer_reads_and_writes_the_same_bytes() {
 }
 
 #[test]
+fn no_samples_can_make_the_encoder_panic() {
+    let mut random = StdRng::seed_from_u64(3);
+    let mut bench = Bench::new();
+    for mode in 0..9 {
+        let radio = bench.party(mode, Encoding::amr_wb(&format!("mode-set={mode}")));
+        for period in [1, 1, 2, 7, 80, 320, 320, 0, 0, 0] {
+            let square =
+                |n: usize| n.checked_div(period).map(|half| [i16::MIN, i16::MAX][half % 2]);
+            let frame: Vec<_> =
+                (0..320).map(|n| square(n).unwrap_or_else(|| random.random())).collect();
+            bench.send_audio(&radio, Rate::Wide, &frame);
+            assert_eq!(bench.sent_to(radio.address).len(), 1);
+        }
+    }
+}
+
+#[test]
 fn no_bits_in_a_packet_can_cause_a_panic() {
     let mut random = StdRng::seed_from_u64(2);
     let mut bench = Bench::new();
