@@ -15,6 +15,7 @@ mod phone;
 mod process;
 mod radios;
 mod rig;
+mod temporary;
 mod speech;
 
 use rig::{Path, Scenario, Transport, play};

@@ -46,7 +46,7 @@ pub(crate) fn free_port() -> u16 {
     ports.find(is_free).expect("no free port")
 }
 
-fn fixture(name: &str) -> PathBuf {
+pub(crate) fn fixture(name: &str) -> PathBuf {
     PathBuf::from(env!("CARGO_MANIFEST_DIR")).join("tests/interop").join(name)
 }
 

@@ -125,7 +125,22 @@ fn a_member_who_is_invited_twice_takes_one_place() {
     assert_eq!(lab.engine.census().legs, 2);
 }
 
+#[test]
+fn a_member_who_answers_the_invitation_of_an_upgrade_is_in_the_call() {
+    for upgrade in [Draft::emergency as Edit, Draft::imminent_peril] {
+        let mut lab = Lab::new();
+        let first = lab.join("unit1", "ops");
+        lab.change(upgrade(first.reinvite()));
+        lab.decline("unit4");
+        let invite = lab.expect_for("unit2", "INVITE");
+        let second = lab.pick_up(&invite);
+        lab.hang_up(&second);
+        lab.expect_release(&[&first]);
+    }
+}
+
 on_server! {
+    a_member_who_answers_the_invitation_of_an_upgrade_is_in_the_call,
     an_invitation_names_the_groups_session_type_whatever_the_upgrade_says,
     a_member_who_answers_is_in_the_call,
     an_answer_with_no_usable_media_gets_a_bye_and_the_call_goes_on,

@@ -31,6 +31,7 @@ fn the_partner_is_answered_at_once_and_members_join_when_they_like() {
     lab.expect_nothing();
     let (first, ok) = lab.call(chat("unit1", "ops"));
     ok.is_from_the_focus();
+    lab.ask(chat("unit5", "ops"), 403).warns(NOT_AFFILIATED);
     lab.hang_up(&partner);
     lab.expect_release(&[&first]);
 }
@@ -110,11 +111,13 @@ fn policy_may_refuse_every_partner_or_only_a_merge() {
 
 #[test]
 fn a_member_starts_the_temporary_groups_call_and_nobody_is_invited() {
-    be_server();
     let mut lab = regrouped("", "");
     let call = lab.send(upwards("unit3"));
     let upward = lab.expect_for(TASK_FORCE, "INVITE");
-    upward.by("ops").has("session-type", "prearranged").describes_our_media();
+    upward
+        .by(if is_server() { "ops" } else { "unit3" })
+        .has("session-type", "prearranged")
+        .describes_our_media();
     lab.expect_nothing();
     let partner = lab.pick_up(&upward);
     let (third, ok) = lab.connected(&call);
@@ -133,19 +136,19 @@ fn a_member_starts_the_temporary_groups_call_and_nobody_is_invited() {
 
 #[test]
 fn a_members_request_is_checked_before_it_is_passed_on() {
-    be_server();
     let mut lab = regrouped("", "[limits]\ncongested_at = 30");
     refuses_bad_invites(&mut lab, &upwards("unit1"));
     lab.ask(upwards("unit5"), 403).warns("106 user not authorised to join chat group");
     lab.ask(upwards("unit4").emergency(), 403).indicates(&[Emergency(false), Alert(false)]);
     lab.advance(secs(40));
     lab.congest();
-    lab.ask(upwards("unit1"), 500).with("Retry-After", "5");
+    for call in [upwards("unit1"), upwards("unit1").priority(EMERGENCY)] {
+        lab.ask(call, 500).with("Retry-After", "5");
+    }
 }
 
 #[test]
 fn a_members_emergency_reaches_the_group_whatever_the_partner_answers() {
-    be_server();
     for status in [200, 486] {
         let mut lab = regrouped("", "");
         let call = lab.send(upwards("unit1").emergency().with_alert());
@@ -165,4 +168,7 @@ on_server! {
     the_partners_priority_call_summons_the_members,
     a_chat_call_is_merged_and_split_again_and_its_subscribers_know,
     policy_may_refuse_every_partner_or_only_a_merge,
+    a_member_starts_the_temporary_groups_call_and_nobody_is_invited,
+    a_members_request_is_checked_before_it_is_passed_on,
+    a_members_emergency_reaches_the_group_whatever_the_partner_answers,
 }

@@ -4,6 +4,7 @@ mod chat_constituent;
 mod conference_events;
 mod constituent;
 mod emergencies;
+mod floor_request;
 mod joining;
 mod latecomers;
 mod leaving;

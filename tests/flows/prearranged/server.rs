@@ -72,6 +72,10 @@ fn congestion_spares_only_a_priority_that_the_group_has_if_emergencies_get_no_pa
         lab.congest();
         lab.ask(fire("unit2").emergency(), 500).with("Retry-After", "5");
     }
+    let mut lab = regrouped("", "[limits]\ncongested_at = 30");
+    lab.congest();
+    lab.ask(group_call("unit1", TASK_FORCE).priority(EMERGENCY), 500).with("Retry-After", "5");
+
     let mut lab = Lab::small("");
     let (first, second) = lab.two_in_call(fire("unit1").emergency());
     let session = lab.history[0].contact();
