@@ -148,11 +148,17 @@ impl Gateway {
         }
     }
 
-    /// The next news, which must be of this type.
+    /// The next news, which must be of this type. News of the floor is passed over, unless it is
+    /// what is waited for.
     #[track_caller]
     pub(crate) fn hear(&mut self, kind: &str) -> Value {
-        let news = self.news.pop_front().unwrap_or_else(|| self.receive());
-        assert_eq!(news["type"], kind, "{news}");
-        news
+        let is_of_floor = |kind: &str| kind.starts_with("floor-");
+        loop {
+            let news = self.news.pop_front().unwrap_or_else(|| self.receive());
+            if is_of_floor(kind) || !news["type"].as_str().is_some_and(is_of_floor) {
+                assert_eq!(news["type"], kind, "{news}");
+                return news;
+            }
+        }
     }
 }

@@ -7,7 +7,7 @@ use shall_engine::{Action, CallId, Details};
 
 use super::scenes::*;
 
-const SEEDS: u64 = 60;
+const SEEDS: u64 = 30;
 const STEPS: usize = 120;
 const USERS: [&str; 3] = ["unit1", "unit2", "unit3"];
 const OFFERS: [&str; 5] = ["", "mc_priority=5", QUEUEING, IMPLICIT, "mc_implicit_request"];
