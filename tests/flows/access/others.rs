@@ -91,3 +91,85 @@ fn a_change_for_a_user_of_another_system_is_forwarded_and_so_is_its_answer() {
         lab.expect(&sent, status).with(name, value);
     }
 }
+
+/// unit1 asks to watch radio1. Gives back its SUBSCRIBE, and the one that goes to the IWF.
+fn watching_radio1(lab: &mut Lab) -> (Draft, Seen) {
+    let unit1 = lab.log_on("unit1");
+    let sent = lab.at(&unit1).send(unit1.watch("radio1").part(FILTER_TYPE, &tuple_filter("urn:a")));
+    (sent, lab.at_peer().expect_request("SUBSCRIBE"))
+}
+
+fn news(far: &Leg, state: &str) -> Draft {
+    let claim = format!("group=\"{}\" status=\"affiliated\"", id("fire"));
+    far.notify("presence", state).part(PIDF_TYPE, &pidf("radio1", "urn:a", &[claim], None))
+}
+
+/// Both subscriptions, once the first NOTIFY has been passed on: the client's and the IWF's.
+fn both_subscriptions(lab: &mut Lab) -> (Leg, Leg) {
+    let (sent, subscribe) = watching_radio1(lab);
+    is_forwarded(subscribe.with("Event", "presence").with("Accept", PIDF_TYPE));
+    assert!(subscribe.part(FILTER_TYPE).unwrap().contains("urn:a"));
+    let far = lab.grant(&subscribe, 600);
+    let near = Lab::leg(&sent, lab.expect(&sent, 200).with("Expires", "600"));
+    lab.expect_nothing();
+    lab.ask(news(&far, "active"), 200);
+    assert_eq!(lab.hears_next(&near), ["fire affiliated"]);
+    (near, far)
+}
+
+#[test]
+fn a_subscription_to_a_user_of_another_system_is_relayed_until_that_system_ends_it() {
+    let mut lab = Lab::server();
+    let (near, far) = both_subscriptions(&mut lab);
+    lab.ask_as(&Client::new("unit1"), near.resubscribe("presence", 500), 200);
+    lab.accept_on(&far, "SUBSCRIBE").with("Expires", "500");
+    lab.ask(news(&far, "terminated;reason=noresource"), 200);
+    assert_eq!(claims(lab.notified(&near).is_last("noresource")), ["fire affiliated"]);
+}
+
+#[test]
+fn a_client_that_is_gone_ends_the_far_subscription() {
+    let mut lab = Lab::server();
+    let (near, far) = both_subscriptions(&mut lab);
+    lab.ask(news(&far, "active"), 200);
+    let notify = lab.expect_on(&near, "NOTIFY");
+    lab.reply(&notify, 481);
+    lab.unsubscribed(&far);
+}
+
+#[test]
+fn a_notify_that_overtakes_its_200_is_asked_for_again() {
+    let mut lab = Lab::server();
+    let (sent, subscribe) = watching_radio1(&mut lab);
+    let far = Lab::leg_answered_by(&subscribe, &Draft::response(&subscribe, 200));
+    lab.ask(news(&far, "active"), 200);
+    lab.grant(&subscribe, LONGEST);
+    let near = Lab::leg(&sent, &lab.expect(&sent, 200));
+    lab.accept_on(&far, "SUBSCRIBE").with("Expires", &LONGEST.to_string());
+    lab.ask(news(&far, "active"), 200);
+    assert_eq!(lab.hears_next(&near), ["fire affiliated"]);
+}
+
+#[test]
+fn a_subscription_that_is_refused_there_or_here_is_refused_to_the_client() {
+    let (mut lab, unit1) = (Lab::server(), Client::new("unit1"));
+    let watch = unit1.watch("radio1");
+    lab.ask_as(&unit1, watch.clone(), 403);
+    let (sent, subscribe) = watching_radio1(&mut lab);
+    lab.reply(&subscribe, 403);
+    lab.expect(&sent, 403);
+    lab.ask_as(&unit1, watch.clone().without("P-Preferred-Service"), 403);
+    lab.ask_as(&unit1, watch.clone().header("Event", "dialog"), 489);
+    lab.ask(passed_on(watch, "unit1"), 403);
+}
+
+#[test]
+fn a_far_subscription_that_ends_before_its_200_ends_the_clients() {
+    let mut lab = Lab::server();
+    let (sent, subscribe) = watching_radio1(&mut lab);
+    let far = Lab::leg_answered_by(&subscribe, &Draft::response(&subscribe, 200));
+    lab.ask(news(&far, "terminated;reason=noresource"), 200);
+    lab.grant(&subscribe, LONGEST);
+    let near = Lab::leg(&sent, &lab.expect(&sent, 200));
+    lab.notified(&near).is_last("noresource");
+}

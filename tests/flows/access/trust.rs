@@ -54,7 +54,9 @@ fn what_a_client_asserts_is_dropped() {
 fn a_client_reaches_neither_the_controlling_nor_the_terminating_function() {
     let mut lab = Lab::server();
     let (unit2, _) = (lab.log_on("unit2"), lab.log_on("unit1"));
+    let (_, ok) = lab.call(chat("unit3", "traffic").uri(OWNER_PSI));
     for request in [
+        chat("unit1", "traffic").uri(&ok.contact()),
         publish("unit1", "police").uri(OWNER_PSI),
         alert("unit1", "police").uri(OWNER_PSI),
         chat("unit1", "traffic").uri(OWNER_PSI),
