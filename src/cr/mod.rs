@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
 use anyhow::{Context, bail};
-use shall_lock::{FILE_NAME, Impact, Lock, Revision};
+use shall_lock::{FILE_NAME, Impact, Lock, Outline, Revision};
 use shall_report::Record;
 use shall_spec::ChangeRequest;
 
@@ -58,6 +58,29 @@ pub(crate) fn spec_of(
     }
 }
 
+/// The spec that has more of a CR's procedures than any other, and more than half of them.
+fn likeliest_spec(cr: &ChangeRequest, lock: &Lock, file: &Path) -> Option<String> {
+    let procedures: Vec<_> = cr.after.iter().filter(|clause| !clause.steps.is_empty()).collect();
+    let score = |(spec, outline): (&String, &Outline)| {
+        let found =
+            procedures.iter().filter(|clause| outline.steps(&clause.number).next().is_some());
+        (found.count(), spec.clone())
+    };
+    let mut scores: Vec<_> = lock.outlines.iter().map(score).collect();
+    scores.sort();
+    let (found, spec) = scores.pop()?;
+    if 2 * found <= procedures.len() || scores.last().is_some_and(|next| next.0 == found) {
+        return None;
+    }
+    output::complain(&format!(
+        "note: {} names no spec. It is taken for {spec}, which has {found} of its {} clauses with \
+         steps; --spec says otherwise",
+        file.display(),
+        procedures.len()
+    ));
+    Some(spec)
+}
+
 /// What a CR with no number is called.
 pub(crate) fn name_of(file: &Path) -> String {
     format!("CR {}", file.file_stem().unwrap_or_default().to_string_lossy())
@@ -73,10 +96,13 @@ pub(crate) fn run(args: Args) -> anyhow::Result<ExitCode> {
         .with_context(unreadable)?;
     let stated =
         whole.map(|identity| identity.number).or(cr.as_ref().and_then(|cr| cr.cover.spec.clone()));
-    let spec = spec_of(args.spec.as_deref(), stated.as_deref(), &args.file)?;
 
     let (folder, sources) = (args.rules.path()?, args.rules.load()?);
     let ((program, _), lock) = (shall_lang::analyse(&sources), Lock::load(&folder)?);
+    // Files are not edited on a guess.
+    let unnamed = cr.as_ref().filter(|_| args.spec.is_none() && !args.apply);
+    let stated = stated.or_else(|| likeliest_spec(unnamed?, &lock, &args.file));
+    let spec = spec_of(args.spec.as_deref(), stated.as_deref(), &args.file)?;
     let library = args.documents.open(&program, &lock, Some(&spec))?;
     let revision = match cr {
         Some(cr) => Revision::of_cr(cr, spec, &name_of(&args.file)),

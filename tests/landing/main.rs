@@ -2,6 +2,7 @@
 
 mod apply;
 mod checking;
+mod five_crs;
 mod project;
 mod published;
 mod walk;
