@@ -1,6 +1,7 @@
 //! The command line: a file for each subcommand.
 
 mod check;
+mod client;
 mod completions;
 mod cr;
 mod deviations;
@@ -36,6 +37,8 @@ enum Command {
     Serve(serve::Args),
     /// Write a commented configuration
     Init(init::Args),
+    /// Be an MCPTT client: alerts and group calls, by commands on standard input
+    Client(client::Args),
     /// Issue an access token for a lab's MCPTT user
     Token(token::Args),
     /// Check the rules
@@ -72,6 +75,7 @@ fn main() -> ExitCode {
     let outcome = match Command::parse() {
         Command::Serve(args) => serve::run(args),
         Command::Init(args) => init::run(args),
+        Command::Client(args) => client::run(args),
         Command::Token(args) => token::run(args),
         Command::Check(args) => check::run(args),
         Command::Cr(args) => cr::run(args),

@@ -101,7 +101,7 @@ fn reload_on_hangup(_: Args) -> std::io::Result<impl FnOnce(Reloader) -> Reloadi
 }
 
 #[cfg(unix)]
-fn stop_signal() -> std::io::Result<impl Future<Output = ()>> {
+pub(crate) fn stop_signal() -> std::io::Result<impl Future<Output = ()>> {
     use tokio::signal::unix::{SignalKind, signal};
     // A file that reaches its size limit then makes a write fail, and does not end the process.
     drop(signal(SignalKind::from_raw(libc::SIGXFSZ))?);
@@ -116,6 +116,6 @@ fn stop_signal() -> std::io::Result<impl Future<Output = ()>> {
 }
 
 #[cfg(not(unix))]
-fn stop_signal() -> std::io::Result<impl Future<Output = ()>> {
+pub(crate) fn stop_signal() -> std::io::Result<impl Future<Output = ()>> {
     Ok(async { drop(tokio::signal::ctrl_c().await) })
 }

@@ -1,6 +1,6 @@
 //! `shall token`
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 use std::time::{Duration, SystemTime};
 
@@ -21,14 +21,15 @@ pub(crate) struct Args {
     hours: u32,
 }
 
+/// The configuration in a file, or with no file one that is built in.
+pub(crate) fn config_or(path: Option<&Path>, built_in: &str) -> anyhow::Result<Config> {
+    let Some(path) = path else { return Ok(Config::parse("the lab", built_in.as_bytes())?) };
+    let bytes = std::fs::read(path).with_context(|| format!("cannot read {}", path.display()))?;
+    Ok(Config::parse(path, &bytes)?)
+}
+
 pub(crate) fn run(args: Args) -> anyhow::Result<ExitCode> {
-    let config = match &args.config {
-        Some(path) => {
-            let bytes = std::fs::read(path);
-            Config::parse(path, &bytes.with_context(|| format!("cannot read {}", path.display()))?)?
-        }
-        None => Config::parse("the lab", shall_server::SERVER_LAB.as_bytes())?,
-    };
+    let config = config_or(args.config.as_deref(), shall_server::SERVER_LAB)?;
     let mut served = config.engine.users.iter().filter(|user| user.access.is_served);
     let user = served.find(|user| user.id.as_str() == args.user).with_context(|| {
         format!("the configuration serves no user {:?}; give the `id` of a [[user]]", args.user)

@@ -4,6 +4,7 @@ mod access;
 mod affiliation;
 mod alerts;
 mod chat;
+mod client;
 mod conference;
 mod documents;
 mod floor;

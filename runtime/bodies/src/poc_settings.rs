@@ -4,6 +4,7 @@ use crate::xml::Element;
 use crate::{Bodies, BodyError};
 
 pub const POC_SETTINGS: &str = "application/poc-settings+xml";
+const NAMESPACE: &str = "urn:oma:params:xml:ns:poc:poc-settings";
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub struct PocSettings {
@@ -19,6 +20,15 @@ impl PocSettings {
             .iter()
             .find(|part| part.is(POC_SETTINGS))
             .map(|part| Self::parse(&part.content))
+    }
+
+    /// The settings of one client.
+    pub fn write(client: &str, answers_automatically: bool) -> String {
+        let mode = if answers_automatically { "automatic" } else { "manual" };
+        let mode = Element::new("answer-mode").with_text(mode);
+        let settings = Element::new("am-settings").with_children([mode]);
+        let entity = Element::new("entity").with_attribute("id", client).with_children([settings]);
+        Element::new("poc-settings").with_children([entity]).to_document(NAMESPACE)
     }
 
     fn parse(bytes: &[u8]) -> Result<Self, BodyError> {

@@ -40,7 +40,7 @@ mod timers;
 mod user;
 mod wire;
 
-pub use access::{AccessConfig, AccessProfile, Functions, TokenDemands, TokenKeys};
+pub use access::{AccessConfig, AccessProfile, Credentials, Functions, TokenDemands, TokenKeys};
 pub use config::{
     CallSetup, Config, GroupProfile, Identities, MediaConfig, NodeKind, PrivateCallProfile,
     Regrouping, Rights, UserProfile,
@@ -66,7 +66,7 @@ pub mod words {
     pub use shall_bodies::LocationOrder;
     pub use shall_sip::Method;
 
-    pub use crate::access::Binding;
+    pub use crate::access::{Binding, Login};
 
     pub use crate::call::{Dialog, Session};
     pub use crate::constituent::FloorRequest;

@@ -42,6 +42,8 @@ pub enum Event {
     UpdateOnARadioCall { request: Message, dialog: Dialog },
     Options { request: Message },
     LossOfDialog { dialog: Dialog },
+    LogOn { request: Message, caller: User },
+    LogOff { request: Message, caller: User },
     RadioAffiliation { request: Message, caller: User, group: Group },
     RadioDeaffiliation { request: Message, caller: User, group: Group },
     RadioGroupCall { request: Message, caller: User, group: Group },

@@ -13,6 +13,7 @@ use crate::feed::{Feed, Watch};
 use crate::group::{Affiliation, Group};
 use crate::identity::Identity;
 use crate::node::Node;
+use crate::user::User;
 
 /// What a timer belongs to. Those of a session, a leg or an entry stop when it ends.
 #[derive(Clone, PartialEq)]
@@ -22,6 +23,7 @@ pub enum Owner {
     Dialog(Dialog),
     Membership(Affiliation),
     Interest(Interest),
+    Caller(User),
 }
 
 impl Eq for Owner {}
@@ -32,7 +34,7 @@ impl Hash for Owner {
             Self::Group(group) => group.id().hash(state),
             Self::Session(session) => session.identity().hash(state),
             Self::Dialog(dialog) => dialog.number().hash(state),
-            Self::Membership(_) | Self::Interest(_) => self.identity().hash(state),
+            Self::Membership(_) | Self::Interest(_) | Self::Caller(_) => self.identity().hash(state),
         }
     }
 }
@@ -44,7 +46,7 @@ impl Owner {
             Self::Group(group) => group.mark().touch_timer(timer),
             Self::Membership(entry) => entry.mark().touch_timer(timer),
             Self::Interest(entry) => entry.mark().touch_timer(timer),
-            Self::Session(_) | Self::Dialog(_) => {}
+            Self::Session(_) | Self::Dialog(_) | Self::Caller(_) => {}
         }
     }
 
@@ -55,6 +57,7 @@ impl Owner {
             Self::Dialog(dialog) => dialog.user().into(),
             Self::Membership(entry) => entry.user().into(),
             Self::Interest(entry) => entry.user().into(),
+            Self::Caller(user) => user.clone().into(),
         }
     }
 }
@@ -70,6 +73,12 @@ macro_rules! owners {
 }
 
 owners!(Group, Session, Dialog, Interest);
+
+impl From<&User> for Owner {
+    fn from(owner: &User) -> Self {
+        Self::Caller(owner.clone())
+    }
+}
 
 impl From<&Affiliation> for Owner {
     fn from(owner: &Affiliation) -> Self {

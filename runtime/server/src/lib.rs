@@ -1,7 +1,9 @@
 //! The shell around the engine: sockets, the clock, the configuration and the radio API.
 
 mod api;
+mod client;
 mod config;
+mod embedded;
 mod intake;
 mod log;
 mod media;
@@ -12,6 +14,8 @@ mod tcp;
 mod tls;
 
 pub use api::{HttpConfig, Token};
+pub use client::{ClientSetup, client_id_of};
 pub use config::{Config, ConfigError, LAB, SERVER_LAB, template};
+pub use embedded::{Heard, Remote};
 pub use server::{Reloader, Server};
 pub use store::{Sqlite, Store, StoreConfig, StoreError};

@@ -25,6 +25,7 @@ pub use self::changes::Reloader;
 use crate::api::{Api, Gateways};
 use crate::config::Config;
 use crate::intake::Intake;
+use crate::embedded::{Embedded, Remote};
 use crate::log::Log;
 use crate::media::{self, Arrival, MediaSockets};
 use crate::sockets::Listener;
@@ -63,6 +64,7 @@ pub struct Server {
     lookups: tokio::task::JoinSet<Option<()>>,
     api: Option<Api>,
     gateways: Gateways,
+    embedded: Embedded,
     log: Log,
 }
 
@@ -113,6 +115,7 @@ impl Server {
             reloader: Reloader(reloader),
             changes,
             lookups: tokio::task::JoinSet::new(),
+            embedded: Embedded::default(),
             log: Log::default(),
             config,
         };
@@ -126,6 +129,16 @@ impl Server {
 
     pub fn reloader(&self) -> Reloader {
         self.reloader.clone()
+    }
+
+    /// Gives the radio side to the caller, in place of any gateway. It hears calls at `rate`.
+    pub fn embed(&mut self, rate: Option<shall_media::speech::Rate>) -> Remote {
+        self.embedded.open(rate)
+    }
+
+    /// Where it listens for SIP.
+    pub fn addresses(&self) -> impl Iterator<Item = SocketAddr> {
+        self.listeners.iter().map(|listener| listener.address)
     }
 
     /// Serves until `shutdown` is done, and then ends every call. False if the store then lacks
@@ -172,6 +185,7 @@ impl Server {
                     }
                 }
                 Some(change) = self.changes.recv() => self.handle_change(change),
+                Some(job) = self.embedded.next_job() => self.drive(job),
                 Some(input) = self.gateways.next_input() => {
                     self.set_date();
                     contain(|| self.gateways.handle_input(&mut self.engine, &mut self.log, input));
@@ -239,6 +253,7 @@ impl Server {
 
     /// The radio side goes first each time, since output on either side can lead to more on the other.
     fn next_transmit(&mut self) -> Option<Transmit> {
+        contain(|| self.embedded.deliver(&mut self.engine));
         contain(|| self.gateways.deliver(&mut self.engine));
         self.engine.poll_transmit()
     }
@@ -257,6 +272,7 @@ impl Server {
         }
         self.writer.iter_mut().for_each(|writer| writer.feed(&mut self.engine));
         self.engine.poll_media(&mut self.batch);
+        self.embedded.play(&self.batch);
         self.gateways.deliver_audio(&self.batch);
         let unsent =
             |to| self.log.count_drop(to, "media for this address cannot be sent", Instant::now());

@@ -109,6 +109,25 @@ impl Client {
 }
 
 impl Lab {
+    /// The client of `user` in place of the IWF, with the test as its server. `edit` changes the
+    /// server's configuration, from which the client has its profile.
+    pub(crate) fn client(user: &str, edit: impl FnOnce(&mut Config)) -> Self {
+        evidence::gather();
+        let mut system = Config::parse("test", SERVER_LAB.as_bytes()).unwrap();
+        edit(&mut system);
+        let credentials = shall_engine::Credentials {
+            user: identity(user),
+            public_id: identity(user),
+            client_id: client_of(user).into(),
+            token: token_of(user).into(),
+        };
+        let (server, participating) = (system.listen[0], identity(SERVED_PSI));
+        let setup = shall_server::ClientSetup { credentials, server, participating };
+        let mut config = system.for_client(setup).unwrap();
+        config.listen = vec![Client::new(user).address];
+        Self::start(&shall_rules::RULES, config)
+    }
+
     /// From now on the test's messages come from this client.
     pub(crate) fn at(&mut self, client: &Client) -> &mut Self {
         self.flow.remote = client.address;

@@ -9,6 +9,6 @@ mod cancelling;
 mod events;
 mod joining;
 mod random;
-mod scenes;
+pub(crate) mod scenes;
 mod security;
 mod upgrading;

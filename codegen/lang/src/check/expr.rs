@@ -7,9 +7,10 @@ use crate::source::Span;
 use crate::types::Type;
 
 /// The requests that a rule can make, and whether each is outside a dialog, inside, or either.
-const METHODS: [(&str, Option<bool>); 11] = [
+const METHODS: [(&str, Option<bool>); 12] = [
     ("INVITE", Some(false)),
     ("PUBLISH", Some(false)),
+    ("REGISTER", Some(false)),
     ("re-INVITE", Some(true)),
     ("BYE", Some(true)),
     ("INFO", Some(true)),

@@ -5,6 +5,7 @@ mod clients;
 mod entries;
 mod homes;
 mod location;
+mod login;
 mod tokens;
 
 use std::cell::RefCell;
@@ -12,6 +13,7 @@ use std::collections::HashMap;
 
 pub use bindings::Binding;
 pub use homes::Functions;
+pub use login::{Credentials, Login};
 pub use tokens::{TokenDemands, TokenKeys};
 
 use crate::identity::Identity;
@@ -24,6 +26,8 @@ pub struct AccessConfig {
     pub homes: HashMap<String, Functions>,
     /// With none, every service authorisation fails.
     pub tokens: Option<TokenKeys>,
+    /// Only a client has them.
+    pub credentials: Option<Credentials>,
 }
 
 /// The part of a user's profile that the user's participating function reads.
@@ -45,11 +49,13 @@ pub(crate) struct Access {
     bindings: RefCell<bindings::Bindings>,
     /// The latest report of each served user.
     locations: RefCell<HashMap<Identity, Location>>,
+    memory: std::rc::Rc<login::Memory>,
 }
 
 impl Access {
     pub(crate) fn new(config: AccessConfig) -> Self {
-        Self { config: config.into(), bindings: RefCell::default(), locations: RefCell::default() }
+        let (bindings, locations, memory) = Default::default();
+        Self { config: config.into(), bindings, locations, memory }
     }
 }
 

@@ -40,14 +40,16 @@ impl Message {
     /// Whose state a PUBLISH is about: its package, its target, and the user and group it names.
     pub(super) fn publication_key(&self) -> String {
         let content = self.content();
-        let element = |name| content.bodies.info.as_ref()?.get(name);
+        let package = syntax::value_and_params(content.headers.get("Event").unwrap_or_default()).0;
+        // Service settings are the publisher's own, whether or not the body says so.
+        let info = content.bodies.info.as_ref().filter(|_| package != "poc-settings");
+        let element = |name| info?.get(name);
         let uris = [
             content.uri.as_deref(),
             element("mcptt-request-uri"),
             element("mcptt-calling-user-id"),
         ];
         let uris = uris.map(|uri| uri.and_then(Identity::parse).map(|id| id.to_string()));
-        let package = syntax::value_and_params(content.headers.get("Event").unwrap_or_default()).0;
         format!("{package} {}", uris.map(Option::unwrap_or_default).join(" "))
     }
 }

@@ -33,6 +33,9 @@ pub struct Order {
 
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub enum Action {
+    /// Only the user of a client logs on and off.
+    LogOn,
+    LogOff,
     Affiliate {
         group: Identity,
     },

@@ -28,8 +28,10 @@ impl Action {
     }
 
     /// What the log calls it.
-    fn name(&self) -> &'static str {
+    pub fn name(&self) -> &'static str {
         match self {
+            Self::LogOn => "log-on",
+            Self::LogOff => "log-off",
             Self::Affiliate { .. } => "radio-affiliate",
             Self::Deaffiliate { .. } => "radio-deaffiliate",
             Self::CallGroup { .. } | Self::CallUser { .. } => "radio-call",
@@ -151,6 +153,8 @@ impl Node {
             let group = || cx.group_named(order.action.target().unwrap_or(&order.radio));
             let request = request.clone();
             let event = match (&order.action, leg) {
+                (Action::LogOn, _) => Event::LogOn { request, caller },
+                (Action::LogOff, _) => Event::LogOff { request, caller },
                 (Action::Affiliate { .. }, _) => {
                     Event::RadioAffiliation { request, caller, group: group() }
                 }

@@ -10,6 +10,10 @@ use crate::group::Group;
 use crate::identity::Identity;
 use crate::store::Mark;
 use crate::user::User;
+use crate::{Engine, NodeKind};
+
+/// How many groups a client keeps states for, since it hears of groups that it is not set up with.
+const MAX_VIEWS: usize = 1024;
 
 /// An enum for each `states` line of the vocabulary. The first state is the initial one.
 macro_rules! states {
@@ -113,16 +117,31 @@ impl User {
         views.get(group.id()).cloned()
     }
 
+    /// Those of the groups in which nothing goes on make room.
+    fn view_of_any(&self, group: &Identity) -> View {
+        let mut views = self.radio_state().views.borrow_mut();
+        if views.len() >= MAX_VIEWS {
+            views.retain(|_, view| self.states_with(view) != self.states_with(&View::default()));
+        }
+        if views.len() < MAX_VIEWS {
+            views.entry(group.clone()).or_default();
+        }
+        views.get(group).cloned().unwrap_or_default()
+    }
+
     pub(crate) fn states_in(&self, group: &Group) -> Option<RadioStates> {
-        let view = self.view_of(group)?;
-        Some(RadioStates {
+        Some(self.states_with(&self.view_of(group)?))
+    }
+
+    fn states_with(&self, view: &View) -> RadioStates {
+        RadioStates {
             in_emergency: self.in_emergency(),
             mea: self.mea(),
             meg: view.meg(),
             megc: view.megc(),
             mig: view.mig(),
             migc: view.migc(),
-        })
+        }
     }
 }
 
@@ -177,6 +196,18 @@ impl View {
 
 impl Cx {
     pub fn view_of(&self, radio: &User, group: &Group) -> View {
-        radio.view_of(group).unwrap_or_default()
+        match self.node.kind {
+            NodeKind::Client => radio.view_of_any(group.id()),
+            _ => radio.view_of(group).unwrap_or_default(),
+        }
+    }
+}
+
+impl Engine {
+    /// What a client holds of its user in any group. `None` on another kind of node.
+    pub fn client_states(&self, group: &Identity) -> Option<RadioStates> {
+        let id = self.node.access.config.borrow().credentials.as_ref()?.user.clone();
+        let user = self.node.user(&id)?;
+        Some(user.states_with(&user.view_of_any(group)))
     }
 }

@@ -45,6 +45,15 @@ impl Endpoint {
         let (flow, tag) = (self.flow_to(&outgoing.request.uri), self.token());
         let call_id = self.new_call_id();
         let uri = &outgoing.request.uri;
+        if outgoing.request.is(Method::Register) {
+            // RFC 3261 10.2: To names the one who registers, and all our REGISTERs are one series.
+            let (call_id, cseq) = self.registrar.own_series.get_or_insert((call_id, 0));
+            *cseq += 1;
+            let path = Path::outgoing(call_id.clone(), from, tag, from).aimed_at(Some(uri));
+            let request = path.address(&outgoing.request, *cseq);
+            self.open_client(outgoing, request, flow, None, None);
+            return (id, None);
+        }
         let path = Path::outgoing(call_id, from, tag, uri).aimed_at(self.registrar.contact_of(uri));
         if !outgoing.request.is(Method::Invite) {
             let request = path.address(&outgoing.request, 1);

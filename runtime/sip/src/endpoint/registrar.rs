@@ -36,6 +36,8 @@ pub struct Registration {
 #[derive(Default)]
 pub(super) struct Registrar {
     pub(super) is_open: bool,
+    /// The Call-ID and the last CSeq of the REGISTERs that we send.
+    pub(super) own_series: Option<(String, u32)>,
     entries: HashMap<Key, Registration>,
     lapses: Deadlines<Key>,
     locations: HashMap<String, Flow>,
