@@ -69,6 +69,19 @@ pub(super) fn reinvite(leg: &Leg) -> Draft {
     draft.element("mcptt-calling-user-id", &id("unit1"))
 }
 
+/// unit1, who may not make an emergency call, asks in a new call and on `leg`.
+#[track_caller]
+pub(super) fn refuses_bad_emergencies(lab: &mut Lab, call: fn() -> Draft, leg: &Leg) {
+    let requests: [&dyn Fn() -> Draft; 2] = [&call, &|| reinvite(leg)];
+    for request in requests {
+        lab.ask(request().emergency(), 403).indicates(&[Emergency(false), Alert(false)]);
+        lab.ask(request().emergency().without("alert-ind"), 403).warns(INVALID_MIX);
+        lab.ask(request().ending_emergency().ending_peril(), 403).warns(INVALID_MIX);
+        lab.ask(request().emergency().with_unknown_codec(), 488);
+        lab.ask(request().ending_emergency().with_unknown_codec(), 488);
+    }
+}
+
 pub(super) fn speech_only() -> &'static str {
     OFFER.split("m=application").next().unwrap()
 }

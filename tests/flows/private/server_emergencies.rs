@@ -72,14 +72,7 @@ fn an_emergency_call_that_fails_ends_only_an_emergency_that_it_began() {
 fn an_emergency_needs_its_right_and_sound_indications() {
     let mut lab = server("", &["private-emergency"], "");
     let first = connect(&mut lab, call()).first;
-    let requests: [&dyn Fn() -> Draft; 2] = [&call, &|| reinvite(&first)];
-    for request in requests {
-        lab.ask(request().emergency(), 403).indicates(&[Emergency(false), Alert(false)]);
-        lab.ask(request().emergency().without("alert-ind"), 403).warns(INVALID_MIX);
-        lab.ask(request().ending_emergency().ending_peril(), 403).warns(INVALID_MIX);
-        lab.ask(request().emergency().with_unknown_codec(), 488);
-        lab.ask(request().ending_emergency().with_unknown_codec(), 488);
-    }
+    refuses_bad_emergencies(&mut lab, call, &first);
     assert!(!in_emergency(&mut lab));
 }
 
