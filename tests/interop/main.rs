@@ -15,8 +15,8 @@ mod phone;
 mod process;
 mod radios;
 mod rig;
-mod temporary;
 mod speech;
+mod temporary;
 
 use rig::{Path, Scenario, Transport, play};
 
