@@ -83,6 +83,29 @@ fn a_half_closed_connection_still_gets_its_responses() {
 }
 
 #[test]
+fn an_idle_connection_is_closed() {
+    let file = lab_with(&[("[media]", "[limits]\nidle_connection = \"100ms\"\n[media]")]);
+    let iwf = Iwf::start(shall().args(["serve", "--sip", "127.0.0.1:0"]).arg(file.path()));
+    assert!(iwf.link("TCP").closes());
+}
+
+#[test]
+fn a_large_request_comes_by_udp_to_a_peer_that_takes_no_connection() {
+    let mut peer = crate::link::Link::udp("127.0.0.1");
+    let file = lab_with(&[
+        ("127.0.0.1:5070", &peer.local().to_string()),
+        ("large_over_tcp = false", "large_over_tcp = true"),
+        ("Fire and Rescue", &"x".repeat(1300)),
+    ]);
+    let mut iwf = Iwf::start(shall().args(["serve", "--sip", "127.0.0.1:0"]).arg(file.path()));
+    peer.aim(iwf.address);
+    peer.send(peer.alert("unit1"));
+    let large = std::iter::repeat_with(|| peer.receive()).find(|message| message.len() > 1300);
+    assert!(large.unwrap().contains("Via: SIP/2.0/UDP"));
+    assert!(iwf.process.line("cannot connect").contains("over=TCP"));
+}
+
+#[test]
 fn a_connection_beyond_the_limit_is_closed_until_a_place_is_free() {
     let file = lab_with(&[("[media]", "[limits]\nconnections = 1\n[media]")]);
     let mut iwf = Iwf::start(shall().args(["serve", "--sip", "127.0.0.1:0"]).arg(file.path()));

@@ -180,6 +180,22 @@ fn a_reload_renews_the_certificates_of_sip_and_of_the_api() {
 }
 
 #[test]
+fn with_only_tls_nothing_else_is_heard_or_sent() {
+    let authority = Authority::new();
+    let only = |peer: &str| {
+        let (command, path) = (authority.command(peer), authority.folder.path().join("shall.toml"));
+        authority.write("shall.toml", &(std::fs::read_to_string(path).unwrap() + "\nonly = true"));
+        command
+    };
+    assert!(ends_with(2, &mut only(PLAIN_PEER)).contains("127.0.0.1:9 is reached by UDP"));
+    let iwf = Iwf::start(&mut only(&format!("{PLAIN_PEER}\ntransport = \"tls\"")));
+    let mut link = iwf.link("UDP");
+    link.send(link.options("plain"));
+    link.expect(403, "plain");
+    assert!(iwf.link("TCP").closes());
+}
+
+#[test]
 fn a_key_that_will_not_do_is_named_and_never_quoted() {
     let (authority, other) = (Authority::new(), KeyPair::generate().unwrap().serialize_pem());
     let secret = other.lines().nth(1).unwrap();

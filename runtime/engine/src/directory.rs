@@ -155,7 +155,7 @@ impl Engine {
         outcome
     }
 
-    /// A dialog whose peer is no longer listed keeps sending to it, and takes nothing from it.
+    /// A dialog whose peer is no longer listed goes on with it.
     pub fn set_routing(&mut self, routing: Routing) {
         self.node.endpoint.borrow_mut().set_routing(routing);
     }

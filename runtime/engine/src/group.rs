@@ -20,6 +20,9 @@ use crate::user::User;
 /// How many clients one affiliation remembers.
 const MAX_CLIENTS: usize = 16;
 
+/// How many users a group remembers alerts of, and calls. Only those of partners can be so many.
+const MAX_LISTED: usize = 16_384;
+
 pub type Time = Instant;
 
 /// Groups whose emergency, imminent peril or call has begun or ended, each listed once.
@@ -69,7 +72,11 @@ macro_rules! user_set {
 
         pub fn $add(&self, user: User) {
             self.$remove(user.clone());
-            self.0.$name.borrow_mut().push(user);
+            let mut users = self.0.$name.borrow_mut();
+            if users.len() == MAX_LISTED {
+                users.remove(0);
+            }
+            users.push(user);
         }
 
         pub fn $remove(&self, user: User) {

@@ -117,6 +117,8 @@ fn mistakes_in_an_address() {
     mistake(1, "[sip]\nadvertise = \"::1\"", "no address of the family");
     mistake(3, "[peer]\ntrusted = [\"127.0.0.0/33\"]", "is no address or network");
     mistake(4, "address = \"[::1]:5070\"", "needs an IPv6 address to listen on");
+    mistake(4, "address = \"no host:5070\"", "or a host name and a port");
+    mistake(4, "transport = \"tls\"\naddress = \"localhost:5061\"", "takes [tls] with a `ca`");
     mistake(4, "address = \"0.0.0.0:5070\"", "no address to send to");
     mistake(4, "address = \"127.0.0.1:0\"", "no address to send to");
 }

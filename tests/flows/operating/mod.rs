@@ -1,5 +1,6 @@
 //! What an operator relies on: the store, overload, reloading, stopping, and a lossy network.
 
+mod large_requests;
 mod losses;
 mod overload;
 mod reloading;

@@ -81,6 +81,23 @@ fn the_call_of_a_group_that_is_removed_goes_on_and_is_there_if_the_group_returns
 }
 
 #[test]
+fn a_peer_that_is_replaced_is_heard_in_its_calls_and_nowhere_else() {
+    let mut lab = Lab::new();
+    let (first, second) = lab.ordinary_call();
+    let other = shall_sip::Flow { remote: "127.0.0.2:5070".parse().unwrap(), ..lab.flow };
+    lab.engine.set_routing(shall_sip::Routing::through(other));
+    lab.ask(alert("unit1", "ops"), 403);
+    lab.move_to(shall_sip::Transport::Udp, "127.0.0.3:5070");
+    lab.ask(first.request("BYE"), 403);
+
+    lab.move_to(shall_sip::Transport::Udp, PEER);
+    lab.change(first.reinvite());
+    lab.hang_up(&first);
+    assert_eq!(lab.accept_on(&second, "BYE").flow.remote.to_string(), PEER);
+    assert!(lab.engine.has_stopped());
+}
+
+#[test]
 fn a_radio_that_is_removed_can_still_end_its_call() {
     let mut lab = Lab::new();
     lab.connect(&["radio1"]);

@@ -8,6 +8,8 @@ use std::io::{self, ErrorKind, Write};
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
+use rand::TryRng;
+use rand::rngs::SysRng;
 use rusqlite::{Connection, ErrorCode, OpenFlags, params};
 use sha2::{Digest, Sha256};
 use shall_engine::Record;
@@ -202,7 +204,7 @@ fn set_aside(path: &Path) -> io::Result<()> {
     }
     // Zeros would take no room on a file system that compresses.
     let mut filling = vec![0u8; RESERVE];
-    rand::fill(&mut filling[..]);
+    SysRng.try_fill_bytes(&mut filling).map_err(|error| io::Error::other(error.to_string()))?;
     let mut file = File::create(path)?;
     file.write_all(&filling)?;
     file.sync_all()

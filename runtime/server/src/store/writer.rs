@@ -171,3 +171,67 @@ fn write(
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use shall_engine::{Action, Details, Identity, Order, RadioOutput, Record};
+
+    use super::*;
+    use crate::store::StoreError;
+    use crate::{Config, LAB};
+
+    /// Each commit hangs until the test says whether there is room after it.
+    struct Slow(Receiver<bool>, bool);
+
+    impl Store for Slow {
+        fn name(&self) -> String {
+            "slow".into()
+        }
+
+        fn load(&mut self) -> Result<Vec<Record>, StoreError> {
+            Ok(Vec::new())
+        }
+
+        fn commit(&mut self, _: &[Record]) -> Result<(), StoreError> {
+            self.1 = self.0.recv().unwrap_or(true);
+            Ok(())
+        }
+
+        fn has_room(&mut self) -> bool {
+            std::mem::replace(&mut self.1, true)
+        }
+    }
+
+    #[tokio::test]
+    async fn an_alert_outwaits_a_disk_that_hangs_and_the_store_then_recovers() {
+        let (config, now) = (Config::parse("lab", LAB.as_bytes()).unwrap(), Instant::now());
+        let (rules, routing) = (&shall_rules::RULES, config.routing(Some).unwrap());
+        let mut engine = Engine::new(rules, config.engine, routing, now, rand::make_rng());
+        let (disk, commits) = sync_channel(1);
+        let config = StoreConfig { patience: Duration::from_millis(10), ..StoreConfig::default() };
+        let mut writer =
+            Writer::start(Box::new(Slow(commits, true)), &config, &mut engine).unwrap();
+
+        let id = |name| Identity::parse(&format!("sip:{name}@iwf.example")).unwrap();
+        let details = Details { alert: Some(true), ..Details::default() };
+        let alert =
+            Order { radio: id("radio1"), action: Action::Alert { group: id("ops") }, details };
+        engine.handle_order(now, 1, alert);
+        writer.feed(&mut engine);
+        assert!(engine.poll_radio().is_none() && engine.poll_transmit().is_none());
+
+        for health in [StoreHealth::Failing, StoreHealth::Short, StoreHealth::Sound] {
+            let progress = writer.next().await;
+            writer.handle(&mut engine, progress);
+            assert_eq!(writer.health, health);
+            if health == StoreHealth::Failing {
+                assert!(
+                    matches!(engine.poll_radio(), Some(RadioOutput::Outcome(o)) if o.status == 200)
+                );
+                assert!(engine.poll_transmit().is_some() && !writer.is_idle());
+                disk.send(false).unwrap();
+            }
+        }
+        assert!(writer.is_idle());
+    }
+}

@@ -124,14 +124,17 @@ impl Endpoint {
         id
     }
 
-    pub(super) fn receive_response(&mut self, mut response: Response, flow: Flow) {
+    pub(super) fn client_of(&self, response: &Response) -> Option<ClientId> {
         let method = response.headers.cseq().unwrap_or_default().1;
         let branch = response.headers.top_via().and_then(|via| via.branch().strip_prefix(COOKIE));
-        let id = branch
+        branch
             .and_then(Token::parse)
             .and_then(|branch| self.clients_by_key.get(&(branch.0, method == "CANCEL")).copied())
-            .filter(|&id| self.clients[id].request.method_name() == method);
-        let Some(id) = id else {
+            .filter(|&id| self.clients[id].request.method_name() == method)
+    }
+
+    pub(super) fn receive_response(&mut self, mut response: Response, flow: Flow) {
+        let Some(id) = self.client_of(&response) else {
             return self.drop_message(flow, "a response to no request of ours".into());
         };
         let client = &mut self.clients[id];

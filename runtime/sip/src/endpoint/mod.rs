@@ -1,6 +1,7 @@
 //! A user agent's transactions, dialogs and subscriptions, as one state machine.
 
 mod client;
+mod departed;
 mod dialog;
 mod excess;
 mod inbound;
@@ -209,7 +210,9 @@ impl Endpoint {
         let trusted = self.routing.source(flow) != Source::Stranger;
         self.show(if trusted { Passage::In } else { Passage::FromStranger }, flow, &bytes);
         let stranger = "not a configured peer";
-        match Message::parse(bytes) {
+        let message = Message::parse(bytes);
+        let trusted = trusted || message.as_ref().is_ok_and(|known| self.continues(known, flow));
+        match message {
             Ok(Message::Request(request)) if trusted => self.receive_request(request, flow),
             Ok(Message::Response(response)) if trusted => self.receive_response(response, flow),
             Ok(Message::Request(request)) => self.refuse(request, flow, 403, stranger.into()),
