@@ -8,6 +8,7 @@ mod client;
 mod conference;
 mod documents;
 mod floor;
+mod history;
 mod lab;
 mod operating;
 mod prearranged;

@@ -5,6 +5,7 @@ mod api;
 mod bad_input;
 mod client;
 mod clients;
+mod console;
 mod endurance;
 mod gateway;
 mod iwf;

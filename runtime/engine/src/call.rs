@@ -330,6 +330,7 @@ impl Cx {
         }));
         binding.into_iter().for_each(|(id, path)| self.node.bind(&leg, id, path));
         session.0.dialogs.borrow_mut().push(leg.clone());
+        self.node.history.attached(&leg);
         invite.set_leg(leg.clone());
         Ok(leg)
     }

@@ -86,6 +86,7 @@ impl Cx {
 
     #[inline]
     fn record(&self, step: &'static Step, outcome: Option<bool>) {
+        self.node.history.visit(Visit { step, outcome });
         if self.node.recording.get() {
             self.node.visits.borrow_mut().push(Visit { step, outcome });
         }

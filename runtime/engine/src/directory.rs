@@ -62,6 +62,14 @@ impl Node {
         self.directory.borrow().groups.get(id).cloned()
     }
 
+    pub(crate) fn all_groups(&self) -> Vec<Group> {
+        self.directory.borrow().groups.values().cloned().collect()
+    }
+
+    pub(crate) fn for_each_user(&self, look: impl FnMut(&User)) {
+        self.directory.borrow().users.values().for_each(look);
+    }
+
     /// Also one that is only there until its call ends.
     pub(crate) fn kept_user(&self, id: &Identity) -> Option<User> {
         self.user(id).or_else(|| self.directory.borrow().retired_users.get(id).cloned())

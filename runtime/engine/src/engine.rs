@@ -95,6 +95,7 @@ impl Engine {
             relays: RefCell::default(),
             floor: Default::default(),
             reports: RefCell::default(),
+            history: Default::default(),
             recording: Cell::new(false),
             visits: RefCell::default(),
         };
@@ -121,6 +122,7 @@ impl Engine {
         self.node.endpoint.borrow_mut().handle_timeout(now);
         self.settle();
         while let Some((timer, owner)) = self.node.expire_timer() {
+            self.node.history.attend_to_timer(&owner);
             self.node.report(Report::Expired { timer, owner: owner.identity() });
             self.node.raise(Event::Expiry { timer, owner });
             self.settle();
@@ -221,7 +223,7 @@ impl Engine {
                 if self.node.poll_floor() || self.node.poll_plane() {
                     continue;
                 }
-                return;
+                return self.node.history.rest();
             };
             if let Some(prack) = self.node.handle_event(event) {
                 // A rule that waits for the PRACK may answer it. If none does, we do.
@@ -254,6 +256,7 @@ impl Node {
             }
             sip::Event::DialogEnded { dialog, cause } => {
                 let dialog = self.legs.borrow().get(&dialog).cloned()?;
+                self.history.attend(&dialog);
                 self.note_ending(&dialog, None, Some(cause.into()));
                 self.detach(&dialog);
                 if dialog.established() {

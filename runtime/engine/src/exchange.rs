@@ -182,6 +182,8 @@ impl Node {
     pub(crate) fn receive_response(self: &Rc<Self>, id: RequestId, response: sip::Response) {
         let Some((draft, step)) = self.sent.borrow().get(&id).cloned() else { return };
         let (Kind::Request(method), status) = (draft.kind(), response.status) else { return };
+        // A timeout comes as a response that was on no wire.
+        draft.leg().iter().filter(|_| status >= 300).for_each(|leg| self.history.attend(leg));
         if let Some(leg) = draft.leg().filter(|_| status >= 300 && !draft.is_in_dialog()) {
             self.note_ending(&leg, Some(status), response.headers.get("Warning").map(warning_text));
         }

@@ -62,12 +62,14 @@ pub(crate) struct Node {
     pub(crate) relays: RefCell<crate::relay::Relays>,
 
     pub(crate) reports: RefCell<VecDeque<Report>>,
+    pub(crate) history: crate::history::Recorder,
     pub(crate) recording: Cell<bool>,
     pub(crate) visits: RefCell<Vec<Visit>>,
 }
 
 impl Node {
     pub(crate) fn report(&self, report: Report) {
+        self.history.report(&report);
         self.reports.borrow_mut().push_back(report);
     }
 }

@@ -109,8 +109,15 @@ impl Node {
     #[allow(dead_code, reason = "floor control is its caller")]
     pub(crate) fn send_floor(&self, leg: &Dialog, datagram: &[u8]) {
         if let Some(line) = self.line(leg) {
+            self.record_floor(leg, true, datagram);
             self.plane.switch.borrow_mut().send_floor(line, datagram);
         }
+    }
+
+    /// The ends of the leg's control channel, once they are known and if one is outside.
+    pub(crate) fn floor_flow(&self, leg: &Dialog) -> Option<Path> {
+        let (local, remote) = self.plane.switch.borrow().floor_route(leg.media().line.get()?)?;
+        Some(Path { transport: Transport::Udp, local, remote })
     }
 
     /// Puts the leg's own address wherever a description that is about to be sent has one of ours.
@@ -244,10 +251,14 @@ impl Node {
             return true;
         }
         let noticed = self.plane.switch.borrow_mut().poll_noticed();
-        noticed.inspect(|leg| self.speech_began(leg)).is_some()
+        let Some(leg) = noticed else { return false };
+        self.history.attend(&leg);
+        self.speech_began(&leg);
+        true
     }
 
     fn read_floor(self: &Rc<Self>, leg: &Dialog, bytes: &[u8]) -> Result<(), Dropped> {
+        self.record_floor(leg, false, bytes);
         if self.receive_floor(leg, bytes) {
             return Ok(());
         }

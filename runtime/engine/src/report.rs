@@ -52,7 +52,7 @@ pub enum Report {
 }
 
 /// Who decided a response: a step, the runtime for a cause, or the runtime at a step.
-#[derive(Debug, Default)]
+#[derive(Debug, Clone, Default)]
 pub struct Decision {
     pub step: Option<&'static Step>,
     pub cause: Option<Cow<'static, str>>,

@@ -3,6 +3,7 @@
 mod api;
 mod client;
 mod config;
+mod console;
 mod embedded;
 mod intake;
 mod log;

@@ -3,6 +3,7 @@
 use std::time::{Duration, Instant};
 
 use shall_engine::{Decision, Report};
+use shall_ladder::conceal_text;
 use tracing::{error, field, info, warn};
 
 /// A flood of junk makes one line in this long, and the line gives the count.
@@ -22,10 +23,10 @@ impl Log {
                 info!(
                     step = step.map(|step| step.name),
                     rule = step.map(|step| field::display(step.rule)),
-                    cause = cause.as_deref(),
-                    warning = warning.as_deref(),
-                    caller = caller.as_deref(),
-                    to = request.uri.as_str(),
+                    cause = cause.as_deref().map(conceal_text).as_deref(),
+                    warning = warning.as_deref().map(conceal_text).as_deref(),
+                    caller = caller.as_deref().map(conceal_text).as_deref(),
+                    to = &*conceal_text(&request.uri),
                     call_id = request.headers.call_id(),
                     from = %received.flow.remote,
                     over = %received.flow.transport,

@@ -24,8 +24,9 @@ use self::changes::Change;
 pub use self::changes::Reloader;
 use crate::api::{Api, Gateways};
 use crate::config::Config;
-use crate::intake::Intake;
+use crate::console::{Condition, Console, Metrics, Question, View};
 use crate::embedded::{Embedded, Remote};
+use crate::intake::Intake;
 use crate::log::Log;
 use crate::media::{self, Arrival, MediaSockets};
 use crate::sockets::Listener;
@@ -66,6 +67,7 @@ pub struct Server {
     gateways: Gateways,
     embedded: Embedded,
     log: Log,
+    metrics: Metrics,
 }
 
 impl Server {
@@ -117,9 +119,13 @@ impl Server {
             lookups: tokio::task::JoinSet::new(),
             embedded: Embedded::default(),
             log: Log::default(),
+            metrics: Metrics::new(),
             config,
         };
         server.set_date();
+        if let Some(http) = server.config.http.as_ref().filter(|http| http.history.cases > 0) {
+            server.engine.keep_history(http.history);
+        }
         let start = |store| Writer::start(store, &server.config.store, &mut server.engine);
         server.writer = store.map(start).transpose()?;
         Writer::warn_of_dormant_records(&server.engine);
@@ -148,8 +154,9 @@ impl Server {
             let transports = if udp.is_some() { "UDP and TCP" } else { "TLS" };
             info!(sip = %address, peer = %self.routing.peer.remote, media = %self.media.summary(), stores = self.writer.is_some(), "listening on {transports}");
         }
+        let (console, mut questions) = Console::new();
         if let Some(api) = self.api.take() {
-            api.spawn(&self.gateways);
+            api.spawn(&self.gateways, console);
         }
 
         let mut shutdown = std::pin::pin!(shutdown);
@@ -184,6 +191,7 @@ impl Server {
                         writer.handle(&mut self.engine, progress);
                     }
                 }
+                Some(question) = questions.recv() => self.answer(question, stop_by.is_some()),
                 Some(change) = self.changes.recv() => self.handle_change(change),
                 Some(job) = self.embedded.next_job() => self.drive(job),
                 Some(input) = self.gateways.next_input() => {
@@ -218,6 +226,18 @@ impl Server {
         }
         info!(refused = self.engine.excess_count(), dropped = self.log.dropped(), "stopped");
         is_stored
+    }
+
+    fn answer(&mut self, question: Question, is_stopping: bool) {
+        self.set_date();
+        let condition = Condition {
+            is_stopping,
+            is_congested: self.intake.is_congested() || self.engine.has_too_much(),
+            store: self.engine.store_health(),
+            connections: self.connections.len(),
+            dropped: self.log.dropped(),
+        };
+        contain(|| question(&View { engine: &self.engine, metrics: &self.metrics, condition }));
     }
 
     fn drive(&mut self, input: impl FnOnce(&mut Engine, Instant)) {
@@ -278,6 +298,7 @@ impl Server {
             |to| self.log.count_drop(to, "media for this address cannot be sent", Instant::now());
         self.media.send(&self.batch, unsent);
         while let Some(report) = self.engine.poll_report() {
+            self.metrics.count(&report);
             self.log.write(report, Instant::now());
         }
     }

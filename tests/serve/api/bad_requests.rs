@@ -79,7 +79,7 @@ fn what_is_no_order_is_refused_and_the_connection_stays() {
 fn a_wrong_path_method_or_query_is_named() {
     let (_iwf, api, _peer) = lab("");
     for (request, status) in [
-        ("GET /", 404),
+        ("GET /other", 404),
         ("POST /v2/orders", 404),
         ("GET /v1/orders", 405),
         ("GET /v1/gateway", 400),

@@ -105,7 +105,7 @@ impl Node {
         call.ringing.iter().for_each(|news| conclude(news, 487));
         let radio = leg.user().into();
         if call.announced && side.reachable.contains(&radio) {
-            side.outputs.push_back(RadioOutput::News(Box::new(News {
+            let news = News {
                 radio,
                 kind: Text::from_static(News::CALL_ENDED),
                 call: Some(id),
@@ -116,7 +116,9 @@ impl Node {
                 participants: None,
                 status: call.status,
                 reason: call.reason,
-            })));
+            };
+            self.history.news(&news, Some(id.0));
+            side.outputs.push_back(RadioOutput::News(Box::new(news)));
         }
     }
 }

@@ -58,6 +58,7 @@ impl Node {
             }
             None => conclude(draft, 200),
         }
+        self.history.news(&news, id.map(|id| id.0));
         side.outputs.push_back(RadioOutput::News(Box::new(news)));
     }
 }

@@ -48,7 +48,7 @@ impl Action {
         }
     }
 
-    fn target(&self) -> Option<&Identity> {
+    pub(crate) fn target(&self) -> Option<&Identity> {
         match self {
             Self::Affiliate { group } | Self::Deaffiliate { group } => Some(group),
             Self::CallGroup { group } | Self::Rejoin { group } | Self::Alert { group } => {
@@ -117,6 +117,7 @@ impl Node {
         let leg =
             action.call().and_then(|call| Some(self.radio.borrow().calls.get(&call)?.leg.clone()));
         let leg = leg.filter(|leg| Some(leg.user()) == caller);
+        self.history.order(&order, &received, leg.as_ref());
         let request = Message::order(id, received, order.bodies(), leg.clone());
         let refuse = |status, cause: &'static str| {
             let response =

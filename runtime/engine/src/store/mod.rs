@@ -194,6 +194,11 @@ impl Engine {
         }
     }
 
+    /// `Sound` too if there is no store.
+    pub fn store_health(&self) -> StoreHealth {
+        self.node.store.health.get()
+    }
+
     /// How many messages wait for a commit.
     pub fn held_for_the_store(&self) -> usize {
         self.node.store.held()

@@ -111,6 +111,11 @@ impl<T: Clone> Switch<T> {
         self.counts
     }
 
+    /// From where and to where a line's floor messages go.
+    pub fn floor_route(&self, id: LineId) -> Option<(SocketAddr, SocketAddr)> {
+        self.lines.get(id)?.route(Channel::Floor)
+    }
+
     pub fn has_port(&self, port: u16) -> bool {
         self.ports.has(port)
     }

@@ -16,11 +16,13 @@ use std::io;
 use std::net::{Ipv4Addr, SocketAddr, TcpListener};
 use std::time::Duration;
 
+use shall_engine::history::HistoryLimits;
 use tokio::sync::watch;
 use tracing::{info, warn};
 
 pub use self::access::Token;
 pub(crate) use self::gateways::Gateways;
+use crate::console::Console;
 use crate::tls::Tls;
 
 /// The size of a request's body, and of a message on a WebSocket.
@@ -35,12 +37,15 @@ pub struct HttpConfig {
     pub(crate) tls: Option<watch::Sender<Tls>>,
     pub ping_interval: Duration,
     pub max_connections: usize,
+    /// What the console keeps. With no cases, nothing is recorded.
+    pub history: HistoryLimits,
 }
 
 impl Default for HttpConfig {
     fn default() -> Self {
         let ping_interval = Duration::from_secs(5);
-        Self { listen: None, token: None, tls: None, ping_interval, max_connections: 256 }
+        let history = HistoryLimits::default();
+        Self { listen: None, token: None, tls: None, ping_interval, max_connections: 256, history }
     }
 }
 
@@ -93,11 +98,13 @@ impl Api {
         }
     }
 
-    pub(crate) fn spawn(self, gateways: &Gateways) {
+    pub(crate) fn spawn(self, gateways: &Gateways, console: Console) {
         match self.socket {
             Ok((address, socket)) => {
                 info!(http = %address, needs_token = self.config.token.is_some(), tls = self.config.tls.is_some(), "serving the radio API");
-                let router = routes::router(&self.config, gateways.mailbox());
+                let scheme = if self.config.tls.is_some() { "https" } else { "http" };
+                info!(url = %format_args!("{scheme}://{address}/"), "serving the console");
+                let router = routes::router(&self.config, gateways.mailbox(), console);
                 tokio::spawn(listener::serve(
                     socket,
                     router,

@@ -23,6 +23,7 @@ use super::gateways::{Claim, Input, Sender};
 use super::listener::PATIENCE;
 use super::outcome::Reply;
 use super::{HttpConfig, MAX_ORDER, Token, access, orders, socket};
+use crate::console::{self, Console};
 
 #[derive(Clone)]
 struct Shared {
@@ -42,7 +43,11 @@ impl Shared {
     }
 }
 
-pub(super) fn router(config: &HttpConfig, mailbox: mpsc::Sender<Input>) -> Router {
+pub(super) fn router(
+    config: &HttpConfig,
+    mailbox: mpsc::Sender<Input>,
+    console: Console,
+) -> Router {
     let shared =
         Shared { token: config.token.clone(), ping_interval: config.ping_interval, mailbox };
     let routes = "the API is POST /v1/orders, GET /v1/radios and the WebSocket /v1/gateway";
@@ -51,6 +56,7 @@ pub(super) fn router(config: &HttpConfig, mailbox: mpsc::Sender<Input>) -> Route
         .route("/v1/orders", post(order))
         .route("/v1/radios", get(radios))
         .route("/v1/gateway", get(gateway))
+        .merge(console.routes())
         .fallback(refuse(StatusCode::NOT_FOUND))
         .method_not_allowed_fallback(refuse(StatusCode::METHOD_NOT_ALLOWED))
         .layer(DefaultBodyLimit::max(MAX_ORDER))
@@ -64,8 +70,10 @@ async fn admit(
     request: Request,
     next: Next,
 ) -> Response {
-    let Err((status, cause)) = access::check(shared.token.as_ref(), request.headers()) else {
-        return next.run(request).await;
+    let is_open = console::needs_no_token(request.uri().path());
+    let (status, cause) = match access::check(shared.token.as_ref(), request.headers()) {
+        Err(refusal) if !(is_open && refusal.0 == StatusCode::UNAUTHORIZED) => refusal,
+        _ => return next.run(request).await,
     };
     // A stranger waits for no place in the queue, and keeps no connection.
     let _ = shared.mailbox.try_send(Input::Refused { from, cause });

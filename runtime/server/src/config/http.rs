@@ -4,6 +4,7 @@ use std::num::NonZeroU16;
 use std::path::{Path, PathBuf};
 
 use serde::Deserialize;
+use shall_engine::history::HistoryLimits;
 use toml::Spanned;
 
 use super::Mistakes;
@@ -21,6 +22,8 @@ pub(super) struct Http {
     key: Option<Spanned<PathBuf>>,
     ping_interval: Option<Interval>,
     connections: Option<NonZeroU16>,
+    history: Option<u32>,
+    history_mib: Option<NonZeroU16>,
 }
 
 /// A relative `token_file` is in `folder`.
@@ -54,6 +57,12 @@ pub(super) fn check(http: Http, folder: &Path, mistakes: &mut Mistakes) -> HttpC
         listen: http.listen.as_ref().map(|listen| listen.get_ref().0),
         token: token.and_then(|(span, token)| token.map_err(|fault| mistakes.at(span, fault)).ok()),
         ping_interval: http.ping_interval.map_or(defaults.ping_interval, |interval| interval.0),
+        history: HistoryLimits {
+            cases: http.history.map_or(defaults.history.cases, |cases| cases as usize),
+            bytes: http.history_mib.map_or(defaults.history.bytes, |mib| {
+                usize::from(mib.get()).saturating_mul(1 << 20)
+            }),
+        },
         max_connections: http
             .connections
             .map_or(defaults.max_connections, |count| count.get().into()),

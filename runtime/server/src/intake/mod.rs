@@ -24,7 +24,7 @@ const MAX_BYTES: usize = 32 << 20;
 pub(crate) struct Arrival {
     pub(crate) flow: Flow,
     pub(crate) bytes: Bytes,
-    at: Instant,
+    pub(crate) at: Instant,
 }
 
 /// What is to become of a message.

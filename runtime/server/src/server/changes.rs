@@ -59,7 +59,9 @@ impl Server {
     pub(super) fn handle_change(&mut self, change: Change) {
         match change {
             Change::Reload(config) => {
-                if let Err(cause) = config.and_then(|config| self.reload(config)) {
+                let outcome = config.and_then(|config| self.reload(config));
+                self.metrics.count_reload(outcome.is_ok());
+                if let Err(cause) = outcome {
                     error!(cause, "the configuration is refused, and the old one stays");
                 }
             }

@@ -54,7 +54,8 @@ impl Server {
     /// Handles waiting messages for one slice of time.
     pub(super) async fn work(&mut self) {
         let end = Instant::now() + SLICE;
-        while let Some((Arrival { flow, bytes, .. }, verdict)) = self.intake.pop(Instant::now()) {
+        while let Some((Arrival { flow, bytes, at }, verdict)) = self.intake.pop(Instant::now()) {
+            self.metrics.note_wait(at.elapsed());
             let is_excess = match verdict {
                 Verdict::Late => true,
                 Verdict::InTime(Class::Ordinary) => self.engine.has_too_much(),
