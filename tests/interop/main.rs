@@ -14,6 +14,7 @@ mod phone;
 #[path = "../serve/process.rs"]
 mod process;
 mod radios;
+mod refer;
 mod rig;
 mod speech;
 mod temporary;

@@ -41,6 +41,8 @@ pub struct Identities {
     pub controlling: Identity,
     pub private_call: Identity,
     pub participating: Identity,
+    /// Where a client sets up a pre-established session.
+    pub pre_established: Identity,
     pub partner_participating: Identity,
     pub partner_controlling: Identity,
     pub partner_private_call: Identity,

@@ -6,6 +6,7 @@ mod ending;
 mod originating;
 mod pre_established;
 mod private;
+mod random;
 mod real_client;
 mod refer;
 mod scenes;

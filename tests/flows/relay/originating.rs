@@ -100,7 +100,6 @@ fn a_refusal_reaches_the_client_with_its_warning_and_its_body() {
 }
 
 #[test]
-#[ignore = "needs a mend"]
 fn the_server_refuses_what_it_can_judge_itself() {
     for (kind, key, warning) in [(PREARRANGED, "prearranged", 109), (CHAT, "chat", 108)] {
         let mut stage = Stage::with("", &format!("make_{key}_calls = false"));

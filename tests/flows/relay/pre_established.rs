@@ -15,6 +15,8 @@ pub(super) fn sharing() -> Stage {
     stage.peer().ask(register.part("message/sip", &String::from_utf8(enclosed).unwrap()), 200);
     // From here on, the client is behind the core.
     stage.unit1.address.set_port(5060);
+    let settings = through_the_core(stage.unit1.authorisation("automatic"), "ue1");
+    stage.client().ask(settings.header("P-Asserted-Service", MCPTT_SERVICE), 200);
     stage
 }
 
@@ -34,6 +36,15 @@ fn a_client_sets_one_up() {
         .lacks("Resource-Share");
     assert!(ok.contact().starts_with("sip:pre-established-") && ok.contact().ends_with(";gr"));
     assert_ne!(stage.establish().ok.contact(), ok.contact());
+}
+
+#[test]
+fn the_identity_for_setting_one_up_can_be_configured() {
+    let key = "[identities]\npre_established = \"sip:ready@mcptt.example\"";
+    let lab = Lab::configured(|_| shall_server::SERVER_LAB.replace("[identities]", key));
+    let mut stage = Stage::of(lab);
+    stage.refuses(stage.establishment(), 404, None);
+    stage.establish_with(stage.establishment().uri("sip:ready@mcptt.example"));
 }
 
 #[test]

@@ -59,8 +59,14 @@ pub(super) fn uri_for(target: &str, request: &Draft) -> String {
 pub(super) fn referral(kind: Kind) -> Draft {
     Draft::new("INVITE", "")
         .header("Accept-Contact", "*;+g.3gpp.mcptt;require;explicit")
+        .and_header("Accept-Contact", &format!("*;{ICSI_TAG};require;explicit"))
         .element("session-type", kind.0)
         .element("mcptt-client-id", &client_of("unit1"))
+}
+
+/// An Acknowledge with this Reason Code (TS 24.380 8.3.6).
+pub(super) fn acknowledge(code: u8) -> Vec<u8> {
+    [b"\x82\xcc\x00\x03\0\0\0\x07MCPC\x06\x02\0".as_slice(), &[code]].concat()
 }
 
 /// The controlling function's 200.
@@ -336,13 +342,13 @@ impl Stage {
     #[track_caller]
     pub(super) fn control(&mut self, line: &Line, kind: CallControlKind) -> CallControl {
         let mut all = self.controls(line);
-        assert_eq!(all.iter().map(|m| (m.kind, m.wants_ack)).collect::<Vec<_>>(), [(kind, true)]);
+        let found: Vec<_> = all.iter().map(|m| (m.kind, m.wants_ack)).collect();
+        assert_eq!(found, [(kind, true)], "after {:#?}", self.lab.history);
         all.remove(0)
     }
 
     pub(super) fn acknowledge(&mut self, line: &Line, code: u8) {
-        let packet = [b"\x82\xcc\x00\x03\0\0\0\x07MCPC\x06\x02\0".as_slice(), &[code]].concat();
-        self.lab.send_floor(&self.lab.media(&line.ok), &packet);
+        self.lab.send_floor(&self.lab.media(&line.ok), &acknowledge(code));
     }
 
     #[track_caller]

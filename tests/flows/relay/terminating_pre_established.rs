@@ -120,7 +120,6 @@ fn an_emergency_comes_as_an_invite_that_replaces_the_session() {
 }
 
 #[test]
-#[ignore = "needs a mend"]
 fn the_replacing_invite_has_the_sharing_keys_of_the_session() {
     for mode in ["Auto", "Manual"] {
         let mut stage = sharing();

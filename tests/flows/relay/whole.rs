@@ -49,7 +49,6 @@ fn a_prearranged_call_becomes_an_emergency_and_ends() {
 }
 
 #[test]
-#[ignore = "needs a mend"]
 fn a_call_goes_from_one_pre_established_session_to_another() {
     for (kind, code) in [
         (POLICE, SessionIdentity::PREARRANGED),

@@ -101,11 +101,15 @@
     Supported: norefersub
     Resource-Priority: mcpttp.15
     Refer-To: <cid:list@sipp>
-    Content-ID: <list@sipp>
-    Content-Type: application/resource-lists+xml
+    Content-Type: multipart/mixed;boundary=part
     Content-Length: [len]
 
+    --part
+    Content-Type: application/resource-lists+xml
+    Content-ID: <list@sipp>
+
     <resource-lists><list><entry uri="sip:fire@iwf.example?body=%3Cmcpttinfo%3E%3Cmcptt-Params%3E%3Csession-type%3Eprearranged%3C%2Fsession-type%3E%3Cemergency-ind%3Etrue%3C%2Femergency-ind%3E%3Calert-ind%3Efalse%3C%2Falert-ind%3E%3C%2Fmcptt-Params%3E%3C%2Fmcpttinfo%3E"/></list></resource-lists>
+    --part--
   ]]></send>
   <recv response="200">
     <action>

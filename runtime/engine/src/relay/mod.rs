@@ -223,8 +223,7 @@ impl Cx {
     }
 
     pub fn pre_established_psi(&self) -> Identity {
-        let own = self.participating_psi();
-        Identity::parse(&format!("sip:pre-established@{}", own.host())).unwrap_or(own)
+        self.node.identities.borrow().pre_established.clone()
     }
 
     pub fn allocate_uri(&self, client: &Dialog) -> Flow<Identity> {

@@ -93,6 +93,7 @@ pub(super) struct Identities {
     pub(super) controlling: Spanned<Id>,
     pub(super) private_call: Spanned<Id>,
     pub(super) participating: Spanned<Id>,
+    pub(super) pre_established: Option<Spanned<Id>>,
 }
 
 #[derive(Deserialize, Default)]
@@ -145,6 +146,10 @@ pub(super) struct User {
     pub(super) private_call_duration: Option<Interval>,
     pub(super) max_affiliations: Option<u32>,
     pub(super) max_group_calls: Option<u32>,
+    #[serde(default = "yes")]
+    pub(super) make_prearranged_calls: bool,
+    #[serde(default = "yes")]
+    pub(super) make_chat_calls: bool,
 }
 
 #[derive(Deserialize)]

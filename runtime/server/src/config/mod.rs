@@ -168,6 +168,7 @@ impl Config {
             .then(|| hosts::resolve(&peer.address, &listen, &mut hosts, mistakes))
             .flatten();
         let own = [&identities.controlling, &identities.private_call, &identities.participating];
+        let own: Vec<_> = own.into_iter().chain(&identities.pre_established).collect();
         for (at, id) in own.iter().enumerate() {
             if id.get_ref().0.host().is_empty() {
                 mistakes.at(id.span(), "a public service identity is a sip: URI");
@@ -187,6 +188,10 @@ impl Config {
             directory::check(file.user, file.group, is_server, &documents, mistakes);
         let warnings = documents.merge(&mut users, &mut groups, mistakes);
         let controlling = peer.controlling.map_or(peer.participating.0.clone(), |id| id.0);
+        let participating = identities.participating.into_inner().0;
+        let by_default = format!("sip:pre-established@{}", participating.host());
+        let pre_established = identities.pre_established.map(|id| id.into_inner().0);
+        let pre_established = pre_established.or(shall_engine::Identity::parse(&by_default));
         let engine = shall_engine::Config {
             node,
             access: Default::default(),
@@ -194,7 +199,8 @@ impl Config {
             identities: Identities {
                 controlling: identities.controlling.into_inner().0,
                 private_call: identities.private_call.into_inner().0,
-                participating: identities.participating.into_inner().0,
+                pre_established: pre_established.unwrap_or_else(|| participating.clone()),
+                participating,
                 partner_private_call: peer.private_call.map_or(controlling.clone(), |id| id.0),
                 partner_controlling: controlling,
                 partner_participating: peer.participating.0,
