@@ -184,7 +184,12 @@ impl Server {
                         accept_after = Instant::now() + ACCEPT_PAUSE;
                     }
                 },
-                arrival = self.media.receive() => self.handle_media(&arrival),
+                arrival = self.media.receive() => {
+                    if shall_media::floor::is_floor_packet(self.media.bytes(&arrival)) {
+                        self.catch_up(&mut buffer).await;
+                    }
+                    self.handle_media(&arrival);
+                }
                 Some(input) = self.inputs.recv(), if has_room => self.handle_input(input),
                 Some(progress) = progress(&mut self.writer) => {
                     if let Some(writer) = &mut self.writer {

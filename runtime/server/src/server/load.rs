@@ -51,6 +51,18 @@ impl Server {
         }
     }
 
+    /// A floor server speaks right after its 200, and until that has been read its address is a
+    /// stranger's. So the SIP that has come goes before a floor packet, unless there is too much.
+    pub(super) async fn catch_up(&mut self, buffer: &mut [u8]) {
+        if self.intake.is_congested() {
+            return;
+        }
+        self.read_datagrams(buffer);
+        if !self.intake.is_empty() {
+            self.work().await;
+        }
+    }
+
     /// Handles waiting messages for one slice of time.
     pub(super) async fn work(&mut self) {
         let end = Instant::now() + SLICE;
