@@ -37,6 +37,16 @@ fn the_partner_is_answered_at_once_and_members_join_when_they_like() {
 }
 
 #[test]
+fn a_stranger_stays_out_of_the_call_that_goes_on_without_the_partner() {
+    let mut lab = regrouped("", "");
+    let (partner, _) = lab.call(for_ops());
+    lab.join("unit1", "ops");
+    lab.join("unit2", "ops");
+    lab.hang_up(&partner);
+    lab.ask(chat("unit5", "ops"), 403).warns(NOT_AFFILIATED);
+}
+
+#[test]
 fn the_partners_invite_is_checked_with_or_without_a_call() {
     for is_ongoing in [false, true] {
         let mut lab = Lab::with_policy(ANY);
@@ -163,6 +173,7 @@ fn a_members_emergency_reaches_the_group_whatever_the_partner_answers() {
 }
 
 on_server! {
+    a_stranger_stays_out_of_the_call_that_goes_on_without_the_partner,
     the_partner_is_answered_at_once_and_members_join_when_they_like,
     the_partners_invite_is_checked_with_or_without_a_call,
     the_partners_priority_call_summons_the_members,
