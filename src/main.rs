@@ -4,6 +4,7 @@ mod check;
 mod client;
 mod completions;
 mod cr;
+mod demo;
 mod deviations;
 mod diff;
 mod documents;
@@ -37,6 +38,8 @@ enum Command {
     Serve(serve::Args),
     /// Write a commented configuration
     Init(init::Args),
+    /// Play calls between an MCPTT server, an IWF, clients and radios on loopback
+    Demo(demo::Args),
     /// Be an MCPTT client: alerts and group calls, by commands on standard input
     Client(client::Args),
     /// Issue an access token for a lab's MCPTT user
@@ -75,6 +78,7 @@ fn main() -> ExitCode {
     let outcome = match Command::parse() {
         Command::Serve(args) => serve::run(args),
         Command::Init(args) => init::run(args),
+        Command::Demo(args) => demo::run(args),
         Command::Client(args) => client::run(args),
         Command::Token(args) => token::run(args),
         Command::Check(args) => check::run(args),

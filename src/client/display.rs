@@ -93,7 +93,9 @@ fn indications(news: &News) -> impl Iterator<Item = String> {
         (false, Some(user)) => format!("alert of {} cancelled{by}", name(user)),
         (false, None) => format!("alert cancelled{by}"),
     });
-    let (emergency, peril) = (details.emergency, details.imminent_peril);
+    // The end of a peril comes with the news that there is no emergency either (6.3.3.1.15).
+    let peril = details.imminent_peril;
+    let emergency = details.emergency.filter(|is_on| *is_on || peril.is_none());
     [state(emergency, "emergency"), state(peril, "imminent peril"), alert].into_iter().flatten()
 }
 

@@ -98,4 +98,8 @@ impl Node {
             }
         }
     }
+
+    pub(crate) fn forget_unread(&mut self) {
+        self.unread.clear();
+    }
 }

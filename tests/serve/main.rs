@@ -5,6 +5,7 @@ mod api;
 mod bad_input;
 mod client;
 mod clients;
+mod demo;
 mod console;
 mod endurance;
 mod gateway;
