@@ -86,7 +86,8 @@ impl Reading {
             Some(Message::Request(request)) => {
                 let event = request.headers.get("Event").map(|e| syntax::value_and_params(e).0);
                 gist.splice(..0, self.element("session-type").or(event).map(String::from));
-                if packet.flow.transport == Transport::Internal {
+                let is_initial = request.headers.tag("To").is_none();
+                if is_initial && packet.flow.transport == Transport::Internal {
                     gist.extend(self.target().map(|target| format!("for {}", short(&target))));
                 }
                 self.indications().tone()

@@ -45,7 +45,14 @@ impl Ladder {
             let mark = builder.mark(entry)?;
             Some(Rung { serial: entry.serial, at: date(history, entry.at), mark })
         });
-        let rungs = rungs.collect();
+        let mut rungs: Vec<_> = rungs.collect();
+        rungs.dedup_by(|later, earlier| match (&mut later.mark, &mut earlier.mark) {
+            (Mark::Steps { steps: more }, Mark::Steps { steps }) if later.at == earlier.at => {
+                steps.append(more);
+                true
+            }
+            _ => false,
+        });
         let mut parties = builder.parties;
         if parties.is_empty() {
             parties.push(Party { name: String::new(), way: String::new() });

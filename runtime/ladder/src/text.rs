@@ -71,7 +71,7 @@ fn step_line(ran: &Ran) -> String {
 fn clauses(steps: &[Ran]) -> String {
     let mut clauses = Vec::new();
     for ran in steps {
-        let clause = ran.step.name.split(' ').skip(1).take(2).collect::<Vec<_>>().join(" ");
+        let clause = ran.step.name.split([' ', ',']).skip(1).take(2).collect::<Vec<_>>().join(" ");
         if !clauses.contains(&clause) {
             clauses.push(clause);
         }

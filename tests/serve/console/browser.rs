@@ -12,7 +12,9 @@ const HOSTILE: &str = "<img/src=x/onerror=alert(1)><script>alert(1)</script>";
 #[test]
 #[ignore = "needs Chromium"]
 fn an_operator_finds_out_why_a_call_was_refused() {
-    let mut node = Node::start("");
+    // The gateways and the talker are silent for as long as the browser takes.
+    let patient = "ping_interval = \"1h\"\n[policy]\nend_of_media = \"1h\"\nstop_talking = \"1h\"";
+    let mut node = Node::start(patient);
     let (mut first, mut second) = (node.api.join(RADIO1), node.api.join(RADIO2));
     node.alert("unit4", |text| text, 403);
     let ops = |radio| json!({"type": "call", "radio": radio, "group": "sip:ops@iwf.example"});
@@ -42,7 +44,7 @@ fn an_operator_finds_out_why_a_call_was_refused() {
     browser.press("Enter");
     browser.see("#verdict", "INVITE refused with 403 Forbidden120 user is not affiliated");
     assert_eq!(browser.evaluate("document.querySelectorAll('.case').length"), 1);
-    let step = browser.see(".decider a", "TS 29.379 10.1.4.2 step");
+    let step = browser.see(".decider a", "TS 29.379 10.1.4.2 list 2 step 14 a");
     let rule = browser.see(".why .target code", "warning 120");
     browser.evaluate("search.value = ''; search.dispatchEvent(new Event('input'))");
     browser.see("#cases", "radio2");

@@ -148,13 +148,31 @@ fn no_secret_reaches_the_console_a_capture_or_the_log() {
 
 #[test]
 #[ignore = "needs tshark"]
+fn tshark_decodes_floor_control_in_a_capture() {
+    let node = Node::start("");
+    let media = node.iwf.link("UDP");
+    node.iwf.link("UDP").call("unit1", "ops", &media, 200);
+    let output = tshark(&node, &["rtcp.app.name", "exported_pdu.dst_port", "_ws.malformed"]);
+    assert!(output.contains(&format!("MCPT\t{}\t\n", media.local().port())), "{output}");
+}
+
+/// These fields of each packet of the first case.
+fn tshark(node: &Node, fields: &[&str]) -> String {
+    let file = tempfile::NamedTempFile::new().unwrap();
+    std::fs::write(&file, node.fetch("/v1/history/1.pcap", &[]).body).unwrap();
+    let mut tshark = Command::new("tshark");
+    tshark.args(["-n", "-T", "fields", "-r"]).arg(file.path());
+    tshark.args(fields.iter().flat_map(|field| ["-e", field]));
+    String::from_utf8(tshark.output().expect("tshark is on the PATH").stdout).unwrap()
+}
+
+#[test]
+#[ignore = "needs tshark"]
 fn tshark_decodes_a_capture() {
     let node = Node::start("");
     let mut link = node.iwf.link("TCP");
     link.send(link.alert("unit1"));
     link.expect(200, "alert-unit1");
-    let file = tempfile::NamedTempFile::new().unwrap();
-    std::fs::write(&file, node.fetch("/v1/history/1.pcap", &[]).body).unwrap();
     let fields = [
         "frame.protocols",
         "sip.Method",
@@ -162,12 +180,7 @@ fn tshark_decodes_a_capture() {
         "exported_pdu.dst_port",
         "_ws.malformed",
     ];
-    let mut tshark = Command::new("tshark");
-    tshark
-        .args(["-n", "-T", "fields", "-r"])
-        .arg(file.path())
-        .args(fields.iter().flat_map(|field| ["-e", field]));
-    let output = String::from_utf8(tshark.output().expect("tshark is on the PATH").stdout).unwrap();
+    let output = tshark(&node, &fields);
     let (ours, theirs) = (node.iwf.address.port(), node.peer.local().port());
     assert!(
         output.starts_with(&format!("exported_pdu:sip:xml\tMESSAGE\t\t{ours}\t\n")),

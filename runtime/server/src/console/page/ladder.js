@@ -55,7 +55,9 @@ function diagram(ladder, base) {
   const openAll = ({ target }) => {
     for (const part of target.closest(".card").querySelectorAll("li.steps details")) part.open = target.checked;
   };
-  return element("section.card.ladder", { "--parties": parties.length, "--node": node, "aria-labelledby": "ladder" },
+  // The steps stand to the right of the node, so there is a column there even with no party.
+  const columns = Math.max(parties.length, node + 2);
+  return element("section.card.ladder", { "--parties": parties.length, "--columns": columns, "--node": node, "aria-labelledby": "ladder" },
     element("div.heading", null,
       element("h2", { id: "ladder" }, "Ladder", omitted > 0 && element("small", null, `${omitted} entries of this long call are left out`)),
       element("label", null, element("input", { type: "checkbox", onchange: openAll }), " Open all steps")),
@@ -81,7 +83,7 @@ function arrow(rung, { parties }) {
 }
 
 function steps(rung, _, base) {
-  const clauses = [...new Set(rung.steps.map((step) => step.name.split(" ")[2]))];
+  const clauses = [...new Set(rung.steps.map((step) => step.name.split(/[ ,]+/)[2]))];
   const named = clauses.length > 3 ? [clauses[0], "…", ...clauses.slice(-2)] : clauses;
   const head = element("summary.chip", null, element("b", null, counted(rung.steps.length, "step")), " ", named.join(" · "));
   return disclosure(rung, head, () => stepList(rung.steps, base));

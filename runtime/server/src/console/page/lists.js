@@ -39,8 +39,9 @@ export function drawLive({ emergencies, calls, groups }, lookUp) {
   return [
     element("h1", null, "Live"),
     element("div.figures", null,
-      figure(emergencies.total, "emergencies and alerts", emergencies.total ? "failure" : ""),
-      figure(calls.total, "calls"), figure(talkers, "talking"), figure(groups.total, "groups")),
+      figure(emergencies.total, emergencies.total === 1 ? "emergency or alert" : "emergencies and alerts", emergencies.total ? "failure" : ""),
+      figure(calls.total, calls.total === 1 ? "call" : "calls"), figure(talkers, "talking"),
+      figure(groups.total, groups.total === 1 ? "group" : "groups")),
     element("section.card", null, element("h2", null, "Calls"),
       calls.total ? element("ul.calls", null, calls.items.map(drawCall)) : empty("No call is going on."), rest(calls)),
     element("section.card", null, element("h2", null, "Groups"),
