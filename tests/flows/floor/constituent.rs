@@ -352,6 +352,28 @@ fn after_a_split_the_floor_is_ours_again_as_it_stood() {
 }
 
 #[test]
+fn a_member_s_upgrade_goes_up_marked_and_pre_empts_after_a_split() {
+    let cases: [(Edit, _); 2] = [
+        (Draft::emergency, Indicator::EMERGENCY),
+        (Draft::imminent_peril, Indicator::IMMINENT_PERIL),
+    ];
+    for (edit, indicator) in cases {
+        let [mut scene, _] = scenes("");
+        let [server, first, second] = scene.constituent(from_partner("fire"));
+        let reference = scene.asks(&server, &first);
+        scene.says(&server, granted(reference));
+        scene.skip([&first]);
+        scene.change(edit(second.leg.reinvite()).sdp(&offering("mc_implicit_request")));
+        scene.settle();
+        let marks: Vec<_> = scene.messages(&server).iter().map(|m| (m.kind, m.indicator)).collect();
+        assert_eq!(marks, [(Kind::Request, Some(indicator))]);
+        scene.hang_up(&server.leg);
+        scene.indicator = Some(indicator);
+        scene.gets(&first, &["Revoke 4"]);
+    }
+}
+
+#[test]
 fn a_split_while_a_far_user_talks_leaves_the_floor_idle() {
     let [mut scene, _] = scenes("");
     let [server, first, second] = scene.constituent(from_partner("fire"));

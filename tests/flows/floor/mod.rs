@@ -1,6 +1,7 @@
 //! Floor control (TS 29.380).
 
 mod constituent;
+mod emergencies;
 mod granting;
 mod implicit;
 mod priorities;

@@ -329,6 +329,23 @@ fn an_idle_private_call_ends_at_t4() {
 }
 
 #[test]
+fn t4_spares_a_private_emergency_unless_that_was_refused() {
+    for status in [200, 403] {
+        let mut scene = Scene::new("hang_time = \"30s\"");
+        let (call, user) = private_call(&mut scene, true);
+        scene.radio_releases(call);
+        let emergency = Details { emergency: Some(true), ..Details::default() };
+        scene.order("radio1", Action::Change { call }, emergency);
+        let reinvite = scene.expect_on(&user.leg, "INVITE");
+        scene.reply(&reinvite, status);
+        scene.advance(secs(30));
+        scene.take_outputs();
+        let is_released = scene.settle().iter().any(|request| request.method() == Some("BYE"));
+        assert_eq!(is_released, status == 403);
+    }
+}
+
+#[test]
 fn without_floor_control_every_press_is_granted() {
     let mut scene = Scene::new("hang_time = \"30s\"");
     let (call, _) = private_call(&mut scene, false);

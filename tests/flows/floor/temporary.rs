@@ -224,6 +224,55 @@ fn an_emergency_in_a_constituent_pre_empts() {
     scene.gets(&first, &["Revoke 4"]);
 }
 
+#[test]
+fn an_emergency_that_comes_while_the_floor_initialises_is_its_first_talker() {
+    for implicit in [false, true] {
+        let [mut scene, _] = scenes("");
+        let [first, second] = scene.begins("");
+        let offer = offering(if implicit { IMPLICIT } else { QUEUEING });
+        scene.change(second.leg.reinvite().emergency().sdp(&offer));
+        if !implicit {
+            scene.press(&second);
+        }
+        scene.settle();
+        scene.indicator = Some(Indicator::TEMPORARY | Indicator::EMERGENCY);
+        scene.gets(&first, &["Taken unit2 may"]);
+    }
+}
+
+#[test]
+fn an_emergency_without_queueing_is_not_denied_while_the_floor_initialises() {
+    let [mut scene, _] = scenes("trust_floor_indicator = true");
+    scene.begins("");
+    let police = scene.group_joins("police", "floor-idle");
+    scene.says(&police, request(1).via(&[1], false).marked(Indicator::EMERGENCY));
+    scene.decline(MEDICS);
+    scene.gets(&police, &["Granted 30s priority=0 via=[1]"]);
+}
+
+#[test]
+fn a_talker_who_is_reported_late_pre_empts_a_less_urgent_one() {
+    let [mut scene, _] = scenes("pre_emptive_floor_priority = 9");
+    let [first, _] = scene.begins(IMPLICIT);
+    scene.decline(MEDICS);
+    let police = scene.group_joins("police", "floor-taken");
+    scene.advance(secs(2));
+    scene.reports_talker(&police, "police", "general", 9);
+    scene.gets(&first, &["Granted 30s priority=5", "Revoke 4"]);
+    scene.skip([&police]);
+    scene.release(&first);
+    scene.gets(&police, &["Granted 30s priority=9 via=[7]"]);
+}
+
+#[test]
+fn t4_spares_a_call_with_an_emergency_in_a_constituent() {
+    let [mut scene, _] = scenes("hang_time = \"30s\"");
+    let [_, _, police] = scene.idle_with_police();
+    scene.change(police.leg.reinvite().element("mcptt-calling-user-id", OFFICER).emergency());
+    scene.settle();
+    scene.quiet_for(100);
+}
+
 on_server! {
     the_floor_begins_when_every_constituent_has_answered,
     of_those_who_were_talking_the_highest_priority_keeps_the_floor,

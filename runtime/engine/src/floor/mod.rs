@@ -55,7 +55,7 @@ impl Node {
     }
 
     pub(crate) fn speech_began(self: &Rc<Self>, leg: &Dialog) {
-        if leg.floor() != InterfaceState::StartStop {
+        if leg.floor_notes().expected_since.get().is_some() {
             self.raise(Event::StartOfSpeech { dialog: leg.clone(), session: leg.session() });
         }
     }
