@@ -59,8 +59,9 @@ impl Ledger {
 fn kills_under_load_lose_nothing_that_was_acknowledged() {
     let (kills, mut random) = (by_form(4, 100), StdRng::seed_from_u64(8));
     let (config, data) = (lab_with_groups(GROUPS), tempfile::tempdir().unwrap());
-    // An emergency that outwaits the disk is acknowledged all the same, and logged.
-    let text = std::fs::read_to_string(&config).unwrap() + "[store]\npatience = \"1m\"\n";
+    // A starved machine must not pass for a failing disk, or for congestion.
+    let patient = "[store]\npatience = \"1m\"\n[limits]\ncongested_lag = \"1m\"\n";
+    let text = std::fs::read_to_string(&config).unwrap() + patient;
     std::fs::write(&config, text).unwrap();
     let mut ledger = Ledger { bits: vec![Some(false); GROUPS], acknowledged: 0 };
     let (mut next, mut compared, mut cut_short) = (0, 0, 0);

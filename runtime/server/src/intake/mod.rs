@@ -17,6 +17,9 @@ pub(crate) use self::triage::{Class, classify};
 
 /// How long the lag may be over its limit before that is congestion, and no longer a burst.
 const GRACE: Duration = Duration::from_millis(500);
+/// Fewer messages than this are no backlog, unless they have waited ten times as long as they may:
+/// a sender that keeps a few requests under way slows down by itself.
+const BACKLOG: usize = 64;
 /// How many messages, and how many bytes, each of the two queues holds.
 const MAX_MESSAGES: usize = 16_384;
 const MAX_BYTES: usize = 32 << 20;
@@ -117,7 +120,9 @@ impl Intake {
             return None;
         };
         let is_overdue = |at: Instant| now > at + self.max_lag;
-        self.lagging_since = is_overdue(oldest).then(|| self.lagging_since.unwrap_or(now));
+        let is_backlog = self.pressing.arrivals.len() + self.ordinary.arrivals.len() >= BACKLOG;
+        let is_lagging = now > oldest + self.max_lag * if is_backlog { 1 } else { 10 };
+        self.lagging_since = is_lagging.then(|| self.lagging_since.unwrap_or(now));
         let is_deep = self.ordinary.holds(4);
         self.congested |= is_deep
             || self.pressing.holds(4)
