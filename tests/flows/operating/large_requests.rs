@@ -5,7 +5,7 @@ use shall_sip::Transport::{Tcp, Udp};
 use crate::lab::*;
 
 fn switching() -> Lab {
-    Lab::configured(|lab| lab.replace("large_over_tcp = false", "large_over_tcp = true"))
+    Lab::configured(|lab| lab.replace("large_over_tcp = false", ""))
 }
 
 /// An emergency call in "ops", and our INVITEs for the two other members.

@@ -74,7 +74,7 @@ pub(super) struct Sip {
 #[serde(deny_unknown_fields)]
 pub(super) struct Peer {
     pub(super) address: Spanned<super::hosts::Remote>,
-    #[serde(default)]
+    #[serde(default = "yes")]
     pub(super) large_over_tcp: bool,
     #[serde(default)]
     pub(super) transport: TransportName,
