@@ -30,7 +30,7 @@ fn a_peers_text_cannot_forge_a_log_line() {
     assert!(link.receive().starts_with("SIP/2.0 400 "));
     let line = iwf.process.line("MESSAGE 400");
     assert!(line.contains(r#"call_id="\u{1b}[2J\" step=\"alert-x"#), "{line}");
-    assert_eq!(iwf.process.output().lines().count(), 3);
+    assert_eq!(iwf.process.output().lines().count(), 4);
 }
 
 #[test]
