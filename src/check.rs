@@ -44,7 +44,7 @@ pub(crate) fn run(args: Args) -> anyhow::Result<ExitCode> {
         against.extend(found.into_iter().flatten().filter_map(name));
     }
     // A line that cannot be read would show as a missing step too.
-    if shall_lang::format(&sources).is_ok() {
+    if program.is_whole {
         shall_lock::check(&program, &lock, library.as_ref(), &mut mistakes);
     }
     if !mistakes.is_empty() {

@@ -13,6 +13,8 @@ pub type RoutineId = usize;
 
 #[derive(Debug)]
 pub struct Program {
+    /// False if a line has a syntax error, so that the rest may lack something.
+    pub is_whole: bool,
     pub vocabulary: Vocabulary,
     pub clauses: Vec<Clause>,
     /// In the order of the files.

@@ -89,6 +89,7 @@ pub(crate) fn check(sources: &Sources, parsed: &Parsed, diagnostics: &mut Diagno
     let events = handlers.into_iter().filter(|(event, _)| vocabulary.events.contains_key(*event));
     let handlers = events.map(|(event, handlers)| (event.to_owned(), handlers)).collect();
     Program {
+        is_whole: parsed.is_whole,
         vocabulary,
         clauses,
         steps: parsed.steps.clone(),

@@ -15,6 +15,7 @@ use crate::source::{Sources, Span};
 
 #[derive(Default)]
 pub(crate) struct Parsed {
+    pub(crate) is_whole: bool,
     pub(crate) files: Vec<File>,
     pub(crate) steps: Vec<StepInfo>,
     /// Labels that are out of order. They are mistakes, but the tree is sound.
@@ -47,7 +48,12 @@ pub(crate) fn parse(sources: &Sources, diagnostics: &mut Diagnostics) -> Parsed 
         place: String::new(),
     };
     let files = (0..sources.files.len()).filter_map(|file| parser.file(file)).collect();
-    Parsed { files, steps: parser.steps, misplaced: parser.misplaced }
+    Parsed {
+        is_whole: parser.diagnostics.is_empty(),
+        files,
+        steps: parser.steps,
+        misplaced: parser.misplaced,
+    }
 }
 
 impl Parser<'_> {
