@@ -277,8 +277,13 @@ impl Sdp {
             Session::parse(bytes.trim_ascii()).map_err(|e| BodyError::Sdp(e.to_string()))?;
         // These come back in our answer, where each must still be one field.
         let is_field = |text: &str| !text.is_empty() && !text.contains(char::is_control);
-        if !session.medias.iter().all(|media| is_field(&media.media) && is_field(&media.proto)) {
-            return Err(BodyError::Sdp("an m= line has no sound media type or protocol".into()));
+        let is_sound = |Media { media, proto, fmt, .. }: &Media| {
+            is_field(media) && is_field(proto) && !one_line(fmt).trim().is_empty()
+        };
+        if !session.medias.iter().all(is_sound) {
+            return Err(BodyError::Sdp(
+                "an m= line has no sound media type, protocol or format".into(),
+            ));
         }
         let origin = Origin {
             session: session.origin.sess_id.parse().unwrap_or(0),

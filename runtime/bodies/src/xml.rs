@@ -202,10 +202,11 @@ fn checked_name(name: &str) -> Result<&str, BodyError> {
 
 /// quick-xml gives a namespace as it was written.
 fn checked_namespace(written: &str) -> Result<Cow<'_, str>, BodyError> {
-    if written.len() > MAX_NAMESPACE {
+    let namespace = escape::unescape(written).map_err(malformed)?;
+    // We may write it longer than it came, and must be able to read that.
+    if written.len() > MAX_NAMESPACE || escaped_attribute(&namespace).len() > MAX_NAMESPACE {
         return Err(BodyError::LongNamespace);
     }
-    let namespace = escape::unescape(written).map_err(malformed)?;
     if namespace == XMLNS_NAMESPACE { Err(malformed("an illegal name")) } else { Ok(namespace) }
 }
 
