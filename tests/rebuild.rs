@@ -21,25 +21,37 @@ fn copy(from: &Path, to: &Path) {
     }
 }
 
+/// Links what has been built of other people's crates, so that only ours are built again.
+fn lend(from: &Path, to: &Path, depth: usize) {
+    fs::create_dir_all(to).unwrap();
+    for entry in fs::read_dir(from).unwrap().map(Result::unwrap) {
+        let (name, target) = (entry.file_name(), to.join(entry.file_name()));
+        let name = name.to_string_lossy();
+        match () {
+            () if depth == 0 && (name.contains("shall") || name.starts_with("rebuild-")) => {}
+            () if entry.path().is_dir() => lend(&entry.path(), &target, depth + 1),
+            () => drop(fs::hard_link(entry.path(), target)),
+        }
+    }
+}
+
 impl Checkout {
     fn new() -> Self {
         let root = Path::new(env!("CARGO_TARGET_TMPDIR")).join("rebuild/source");
         let _ = fs::remove_dir_all(&root);
         copy(Path::new(env!("CARGO_MANIFEST_DIR")), &root);
+        let built = Path::new(env!("CARGO_BIN_EXE_shall")).parent().unwrap();
+        for folder in [".fingerprint", "build", "deps"] {
+            lend(&built.join(folder), &root.join("../target/debug").join(folder), 0);
+        }
         Self(root)
     }
 
     fn build(&self) -> Output {
         let mut cargo = Command::new(env!("CARGO"));
-        cargo.args([
-            "build",
-            "--locked",
-            "--color=never",
-            "-p",
-            "shall",
-            "--target-dir",
-            "../target",
-        ]);
+        cargo.args(["build", "--locked", "--color=never", "--target-dir", "../target"]);
+        // With a test among the targets, the lent crates have the features that are wanted.
+        cargo.args(["--bin", "shall", "--test", "rebuild"]).env("CARGO_INCREMENTAL", "1");
         cargo.current_dir(&self.0).output().unwrap()
     }
 
