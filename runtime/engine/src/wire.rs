@@ -210,6 +210,10 @@ impl Wire for Feature {
     fn read_item(_: &Cx, item: &str) -> impl Iterator<Item = Self> {
         let mut features = Vec::new();
         for (name, values) in syntax::params(syntax::value_and_params(item).1) {
+            // These say how a preference is matched, and are no features (RFC 3841 10).
+            if ["require", "explicit"].iter().any(|flag| name.eq_ignore_ascii_case(flag)) {
+                continue;
+            }
             let name = name.trim_start_matches('+');
             for value in syntax::unquote(values).split(',') {
                 let value = percent_decode_str(value).decode_utf8_lossy().to_lowercase();

@@ -33,6 +33,10 @@ impl Seen {
             SipMessage::try_from(text.as_str()).unwrap_or_else(|e| panic!("{e}:\n{text}"));
         let seen = Self { text, flow: transmit.flow, at, message };
         assert_eq!(seen.header("Content-Length"), Some(seen.body().len().to_string()));
+        let is_no_feature = |line: &String| {
+            line.starts_with("*;require;require") || line.starts_with("*;explicit;")
+        };
+        assert!(!seen.headers("Accept-Contact").iter().any(is_no_feature), "{}", seen.text);
         seen
     }
 
