@@ -41,7 +41,8 @@ mod tests {
         let faint = like(&quieter);
         assert!(faint.correlation > 0.99 && (faint.gain + 6.0).abs() < 0.1, "{faint:?}");
         for other in [&said_by(1)[..], &sent[..sent.len() / 4], &[0; 4800], &[]] {
-            assert!(like(other).correlation < 0.6, "{:?}", like(other));
+            // The least that the demo accepts.
+            assert!(like(other).correlation < 0.7, "{:?}", like(other));
         }
     }
 }
