@@ -220,6 +220,18 @@ fn n2_refuses_a_call_that_needs_another_affiliation() {
     }
 }
 
+/// TS 24.379 10.1.2.3.1.1 step 7 and 10.1.2.3.2.1 step 10, with their notes.
+#[test]
+fn an_alert_indication_takes_no_ordinary_call_beyond_n2() {
+    let mut stage = Stage::with("", "max_affiliations = 1");
+    stage.lab.affiliate_client(&stage.unit1, &["police"]);
+    let line = stage.establish();
+    stage.refuses(stage.invite(CHAT).element("alert-ind", "true"), 486, Some(102));
+    let wish = referral(CHAT).element("alert-ind", "true");
+    stage.refuses(stage.refer_for(&line, "ops", &wish), 486, Some(102));
+    stage.call_with(stage.invite(CHAT).emergency());
+}
+
 #[test]
 fn a_redirection_is_followed_once() {
     for (kind, other) in [(PREARRANGED, CHAT), (CHAT, PREARRANGED)] {

@@ -24,6 +24,11 @@ fn relayed_both(stage: &mut Stage, edit: impl Fn(Draft) -> Draft) -> [Seen; 2] {
 
 /// unit1 may call radio1 alone, in one mode; and may make emergency calls to "ops" alone.
 pub(super) fn profiled(mode: &str) -> Stage {
+    profiled_with(mode, "")
+}
+
+/// The same, with these lines after the configuration.
+pub(super) fn profiled_with(mode: &str, extra: &str) -> Stage {
     let uri = |name| format!("<uri-entry>{}</uri-entry>", id(name));
     let (own, listed) = (uri("unit1"), uri("radio1"));
     let entry = format!("<entry entry-info=\"DedicatedGroup\">{}</entry>", uri("ops"));
@@ -50,7 +55,7 @@ pub(super) fn profiled(mode: &str) -> Stage {
     Stage::of(Lab::configured(|_| {
         let lab = shall_server::SERVER_LAB.replacen("id = \"sip:unit1@", "id = \"sip:unit8@", 1);
         let documents = format!("[documents]\nusers = [{:?}]", file.path());
-        format!("{lab}\n{documents}\n[policy]\ncontrol_private_calls = false")
+        format!("{lab}\n{documents}\n[policy]\ncontrol_private_calls = false\n{extra}")
     }))
 }
 

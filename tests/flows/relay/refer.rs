@@ -2,7 +2,7 @@
 
 use shall_media::floor::{CallControlKind::*, SessionIdentity};
 
-use super::private::profiled;
+use super::private::{profiled, profiled_with};
 use super::scenes::*;
 use crate::lab::*;
 
@@ -194,6 +194,23 @@ fn a_priority_call_by_refer_must_be_valid_and_authorised() {
             stage.refer_on(stage.refer_for(&line, "ops", &edit(referral(kind))));
         }
     }
+}
+
+/// TS 24.379 6.3.2.1.8.2 step 2: the group's document counts only for a selected group.
+#[test]
+fn an_emergency_in_the_dedicated_group_is_passed_on_though_the_group_takes_no_alerts() {
+    let ops = "[[group]]\nid = \"sip:ops@iwf.example\"\nkind = \"chat\"\nhome = \"peer\"\n\
+        members = [\"sip:unit1@mcptt.example\"]\nallow_alerts = false";
+    let wish = referral(CHAT).emergency().element("alert-ind", "true");
+
+    let mut dedicated = profiled_with("manual", ops);
+    let line = dedicated.establish();
+    let invite = dedicated.refer_on(dedicated.refer_for(&line, "ops", &wish));
+    invite.indicates(&[Emergency(true), Alert(true)]);
+
+    let mut selected = Stage::with(ops, "");
+    let line = selected.establish();
+    selected.refuses(selected.refer_for(&line, "ops", &wish), 403, None);
 }
 
 #[test]

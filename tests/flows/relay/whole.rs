@@ -48,6 +48,26 @@ fn a_prearranged_call_becomes_an_emergency_and_ends() {
     stage.refuses(stage.invite(POLICE).uri(&ok.contact()), 404, Some(137));
 }
 
+/// TS 24.379 13.2.5: only its own participating function tells a client to report.
+#[test]
+fn an_upgrade_brings_the_members_a_location_but_no_order_to_report_theirs() {
+    let order = "<location-info><Request RequestId=\"1\"/></location-info>";
+    for (body, arrives) in [(LOCATION, true), (order, false)] {
+        let (mut stage, unit2) = two_clients();
+        let invite = stage.invite(POLICE);
+        let sent = stage.client().send(invite);
+        let (second, _) = pick_up(&mut stage.lab, &unit2);
+        let ok = stage.client().expect(&sent, 200);
+        stage.client().ack(&ok);
+
+        let upgrade = Lab::leg(&sent, &ok).request("INVITE").sdp(OFFER).emergency();
+        stage.client().change(upgrade.element("alert-ind", "true").part(LOCATION_TYPE, body));
+        let news = stage.lab.at(&unit2).accept_on(&second, "INVITE");
+        news.indicates(&[Emergency(true), Alert(true)]);
+        assert_eq!(news.part(LOCATION_TYPE).is_some(), arrives);
+    }
+}
+
 #[test]
 fn a_call_goes_from_one_pre_established_session_to_another() {
     for (kind, code) in [
