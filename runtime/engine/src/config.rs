@@ -123,7 +123,8 @@ pub struct Rights {
 }
 
 impl Rights {
-    pub(crate) fn in_groups() -> Self {
+    /// Every right that is about groups.
+    pub fn in_groups() -> Self {
         Self {
             alert: true,
             cancel_alert: true,

@@ -34,7 +34,9 @@ impl Hash for Owner {
             Self::Group(group) => group.id().hash(state),
             Self::Session(session) => session.identity().hash(state),
             Self::Dialog(dialog) => dialog.number().hash(state),
-            Self::Membership(_) | Self::Interest(_) | Self::Caller(_) => self.identity().hash(state),
+            Self::Membership(_) | Self::Interest(_) | Self::Caller(_) => {
+                self.identity().hash(state)
+            }
         }
     }
 }

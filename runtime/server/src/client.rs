@@ -78,15 +78,7 @@ impl Config {
 
         let known = self.engine.users.iter().find(|profile| profile.id == *user).cloned();
         let profile = known.unwrap_or_else(|| UserProfile {
-            rights: Rights {
-                alert: true,
-                cancel_alert: true,
-                emergency: true,
-                cancel_emergency: true,
-                imminent_peril: true,
-                cancel_imminent_peril: true,
-                ..Rights::default()
-            },
+            rights: Rights::in_groups(),
             ..UserProfile::without_rights(user.clone())
         });
         engine.users = vec![UserProfile { is_radio: true, access: Default::default(), ..profile }];
