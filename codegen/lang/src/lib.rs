@@ -28,6 +28,17 @@ pub fn check(sources: &Sources) -> Result<ir::Program, Diagnostics> {
     if diagnostics.is_empty() { Ok(program) } else { Err(diagnostics) }
 }
 
+/// The steps that lack a `sic`, or have one that they do not need.
+pub fn steps_with_wrong_sic(sources: &Sources) -> Vec<ir::StepInfo> {
+    let parse::Parsed { mut steps, misplaced, .. } =
+        parse::parse(sources, &mut Diagnostics::default());
+    let labels: Vec<_> = misplaced.sorted().iter().map(|mistake| mistake.span).collect();
+    steps.retain(|step| {
+        labels.iter().any(|label| (label.file, label.start) == (step.span.file, step.span.start))
+    });
+    steps
+}
+
 /// As [`check`], but gives the program beside its mistakes. One that has any can be looked at,
 /// and must not be compiled.
 pub fn analyse(sources: &Sources) -> (ir::Program, Diagnostics) {

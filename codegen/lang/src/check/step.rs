@@ -77,9 +77,11 @@ impl<'a> Body<'_, 'a> {
         let before = self.flow;
         self.sentence(unit, usize::from(unit.is_otherwise()), out);
         if !rest.is_empty() {
-            // A line with a syntax error may well have been an `if`.
+            // A line with a syntax error may well have been an `if`, and a placeholder become one.
+            let info = &self.checker.steps[unit.step.id];
+            let is_placeholder = info.marks.review.is_some() && !info.has_code;
             self.flow = before;
-            self.chain(rest, matches!(unit.step.content, Content::Broken), out);
+            self.chain(rest, is_placeholder || matches!(unit.step.content, Content::Broken), out);
         }
     }
 

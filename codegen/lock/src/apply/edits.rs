@@ -85,9 +85,14 @@ impl<'a> Edits<'a> {
             file.replace_range(span.start..span.end, text);
         }
         let settle = |(index, text): (usize, String)| {
-            let (old, mut alone) = (&self.sources.files[index], Sources::default());
-            alone.add(old.path.clone(), old.name.clone(), text.as_bytes());
-
+            let old = &self.sources.files[index];
+            let alone = |text: &str| {
+                let mut alone = Sources::default();
+                alone.add(old.path.clone(), old.name.clone(), text.as_bytes());
+                alone
+            };
+            let text = with_right_sic(&alone(&text));
+            let alone = alone(&text);
             match shall_lang::format(&alone) {
                 Ok(mut formatted) => {
                     Ok((index, if tidy[index] == old.text { formatted.remove(0) } else { text }))
@@ -100,4 +105,49 @@ impl<'a> Edits<'a> {
         };
         files.into_iter().map(settle).collect()
     }
+}
+
+/// New labels around a step can put its own out of order, or in order.
+fn with_right_sic(file: &Sources) -> String {
+    let mut text = file.files[0].text.clone();
+    for step in shall_lang::steps_with_wrong_sic(file).iter().rev() {
+        let (Span { start, end, .. }, line) = (step.span, file.text(step.span));
+        if let Some(mark) = sic_in(line).filter(|_| step.marks.sic) {
+            text.replace_range(
+                start + line[..mark].trim_end().len()..start + mark + "sic".len(),
+                "",
+            );
+        } else {
+            let indent = Edits::new(file).indent(step.span) + line.find(')').unwrap_or(0) + 4;
+            text.insert_str(end, &format!("\n{:indent$}sic", ""));
+        }
+    }
+    text
+}
+
+/// Where the word stands, outside texts and comments.
+fn sic_in(step: &str) -> Option<usize> {
+    let (mut in_text, mut in_comment) = (false, false);
+    let is_word = |c: char| c.is_alphanumeric() || c == '_';
+    step.char_indices().find_map(|(at, c)| {
+        match c {
+            '"' if !in_comment => in_text = !in_text,
+            '#' if !in_text => in_comment = true,
+            '\n' => in_comment = false,
+            _ => {}
+        }
+        let stands_alone = step[..at].ends_with(char::is_whitespace)
+            && step[at..].strip_prefix("sic").is_some_and(|rest| !rest.starts_with(is_word));
+        (stands_alone && !in_text && !in_comment).then_some(at)
+    })
+}
+
+#[test]
+fn sic_is_put_where_a_label_is_out_of_order_and_nowhere_else() {
+    let head = "spec TS 99.001 V1.0.0\nclause 1\ndefinitions\n";
+    let mut file = Sources::default();
+    let steps = "  1) informative \"a sic b\" sic  # sic\n  3) informative  # why\n";
+    file.add("".into(), "case".into(), format!("{head}{steps}").as_bytes());
+    let right = "  1) informative \"a sic b\"  # sic\n  3) informative  # why\n       sic\n";
+    assert_eq!(with_right_sic(&file), format!("{head}{right}"));
 }

@@ -152,6 +152,10 @@ impl Layout<'_> {
         self.slots[at].entry.path.is_empty() || in_order.fold(true, |_, last| last)
     }
 
+    fn goes_on_after(&self, at: usize, block: Span, edits: &Edits<'_>) -> bool {
+        self.staying[at..].iter().flatten().any(|&id| self.seat_of(id, edits).block == block)
+    }
+
     /// The place for a new step, and the header that it needs if it opens a list.
     fn seat_for(&self, at: usize, edits: &Edits<'_>) -> (Seat, String) {
         let put = |indent, after: Span, block| Seat { indent, line: after, extent: after, block };
@@ -190,6 +194,11 @@ impl Layout<'_> {
                     seat.line,
                     seat.block,
                 )
+            }
+            // A new block would come after the lists with which this one goes on.
+            (Some(seat), None, None) if self.goes_on_after(at, seat.block, edits) => {
+                let then = format!("{:1$}then\n", "", seat.indent.saturating_sub(2));
+                return (put(seat.indent, seat.extent, seat.block), then);
             }
             (previous, None, None) => {
                 let clause = &self.program.clauses[self.clause];
