@@ -21,7 +21,15 @@ const CALLS: usize = 5 * RATE;
 /// The user and the group of each call, in turn.
 type Callers = Vec<(String, String)>;
 
-fn lab_callers() -> Callers {
+/// Calls that overlap are in different groups: in one group, a call ends under its last member.
+fn callers_of(groups: usize) -> Callers {
+    // A prime stride takes every user once, in an order that no cache can foresee.
+    let users = (0..groups * 10).map(|at| at * 7919 % (groups * 10));
+    users.map(|user| (format!("u{user}"), format!("g{}", user / 10))).collect()
+}
+
+/// Kamailio's script knows one group.
+fn kamailio_callers() -> Callers {
     [1, 2, 4].map(|unit| (format!("unit{unit}"), "ops".into())).into()
 }
 
@@ -72,12 +80,13 @@ fn cpu_per_call<const N: usize>(sides: [(&Process, &Callers); N]) -> Result<[f64
 }
 
 fn lab(shall: &Path, edit: impl FnOnce(String) -> String) -> Result<Process> {
-    Process::shall(shall, &edit(directory(0, 0)?), free_address()?)
+    Process::shall(shall, &edit(directory(100, 10)?), free_address()?)
 }
 
 pub(crate) fn beside_kamailio(shall: &Path) -> Result<Vec<Row>> {
-    let (iwf, callers) = (lab(shall, |text| text)?, lab_callers());
-    let [ours, theirs] = cpu_per_call([(&iwf, &callers), (&Process::kamailio()?, &callers)])?;
+    let (iwf, callers) = (lab(shall, |text| text)?, callers_of(100));
+    let [ours, theirs] =
+        cpu_per_call([(&iwf, &callers), (&Process::kamailio()?, &kamailio_callers())])?;
     let plain = lab(shall, |text| text.replace("[http]\n", "[http]\nhistory = 0\n"))?;
     let [with, without] = cpu_per_call([(&iwf, &callers), (&plain, &callers)])?;
     Ok(vec![
@@ -89,9 +98,7 @@ pub(crate) fn beside_kamailio(shall: &Path) -> Result<Vec<Row>> {
 
 pub(crate) fn scale(shall: &Path) -> Result<Vec<Row>> {
     let side = |groups: usize| -> Result<(Process, Callers)> {
-        // A prime stride takes every user once, in an order that no cache can foresee.
-        let users = (0..groups * 10).map(|at| at * 7919 % (groups * 10));
-        let callers = users.map(|user| (format!("u{user}"), format!("g{}", user / 10))).collect();
+        let callers = callers_of(groups);
         Ok((Process::shall(shall, &directory(groups, 10)?, free_address()?)?, callers))
     };
     let (large, small) = (side(10_000)?, side(1000)?);
@@ -101,12 +108,12 @@ pub(crate) fn scale(shall: &Path) -> Result<Vec<Row>> {
 }
 
 /// The rate rises by a quarter until a call fails, or SIPp falls behind while the server has time.
-fn highest(server: &Process) -> Result<(f64, &'static str)> {
+fn highest(server: &Process, callers: &Callers) -> Result<(f64, &'static str)> {
     let (mut best, mut rate) = (0.0, 2 * RATE);
     while rate < 100_000 {
         let (start, mut passed) = (Instant::now(), false);
         let cpu = server.cpu_during(|| {
-            passed = sipp(server.address, &lab_callers(), rate, 3 * rate)?;
+            passed = sipp(server.address, callers, rate, 3 * rate)?;
             Ok(())
         })?;
         let seconds = start.elapsed().as_secs_f64();
@@ -123,8 +130,8 @@ fn highest(server: &Process) -> Result<(f64, &'static str)> {
 }
 
 pub(crate) fn highest_rate(shall: &Path) -> Result<Vec<Row>> {
-    let (ours, our_limit) = highest(&lab(shall, |text| text)?)?;
-    let (theirs, their_limit) = highest(&Process::kamailio()?)?;
+    let (ours, our_limit) = highest(&lab(shall, |text| text)?, &callers_of(100))?;
+    let (theirs, their_limit) = highest(&Process::kamailio()?, &kamailio_callers())?;
     let row =
         Row::new("highest rate with no failed call", "a second", ours).beside("Kamailio", theirs);
     Ok(vec![Row { note: format!("the limit: {our_limit}; Kamailio's: {their_limit}"), ..row }])
