@@ -56,5 +56,7 @@ pub(crate) fn run(args: Args) -> anyhow::Result<ExitCode> {
     output::print(&format!(
         "{clauses} clauses, {steps} steps, held against {against}: no mistakes\n"
     ))?;
+    // The process ends here, and frees it at no cost.
+    std::mem::forget(program);
     Ok(ExitCode::SUCCESS)
 }

@@ -13,7 +13,7 @@ pub struct Vocabulary {
     pub words: BTreeMap<String, Word>,
     pub(crate) word_docs: BTreeMap<String, String>,
     /// By owner and name.
-    pub(crate) fields: BTreeMap<(String, String), Field>,
+    pub(crate) fields: BTreeMap<String, BTreeMap<String, Field>>,
     /// Headers, and elements with their angle brackets.
     pub slots: BTreeMap<String, Type>,
     /// Each timer, and the context word that owns it.
@@ -123,7 +123,12 @@ impl Vocabulary {
                 self.resolve(&TypeName::Plain(owner.clone()), "", diagnostics);
                 let (ty, doc) = (self.resolve(ty, "", diagnostics), declaration.doc.clone());
                 let field = Field { ty, settable: *settable, doc };
-                return self.fields.insert((owner.text.clone(), name), field).is_none();
+                return self
+                    .fields
+                    .entry(owner.text.clone())
+                    .or_default()
+                    .insert(name, field)
+                    .is_none();
             }
             Kind::Slot(ty) => {
                 let ty = self.resolve(ty, "", diagnostics);

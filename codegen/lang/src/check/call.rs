@@ -110,8 +110,10 @@ impl Body<'_, '_> {
     fn cited(&mut self, call: &Call) -> Option<RoutineId> {
         let (name, number) = (call.name.text.as_str(), call.clause.as_ref()?);
         let spec = call.spec.as_deref().unwrap_or(self.own_spec()).to_owned();
-        let elsewhere = self.citation_of(name).map(|cited| format!("did you mean `{cited}`?"));
+        let elsewhere =
+            |body: &Self| body.citation_of(name).map(|cited| format!("did you mean `{cited}`?"));
         let Some(clause) = self.checker.clause(&spec, &number.text) else {
+            let elsewhere = elsewhere(self);
             self.error(number.span, format!("clause {} of {spec} has no rule", number.text)).help =
                 elsewhere;
             return None;
@@ -127,6 +129,7 @@ impl Body<'_, '_> {
             names => format!("it has `{}`", names.join("`, `")),
         };
         let slip = nearest(name, names).map(|right| format!("did you mean `{right}`?"));
+        let elsewhere = elsewhere(self);
         self.error(call.name.span, format!("clause {} has no `{name}`; {has}", number.text)).help =
             elsewhere.or(slip);
         None

@@ -69,16 +69,15 @@ impl Body<'_, '_> {
 
     fn field(&mut self, owner: &Type, name: &ast::Name) -> Option<Resolved> {
         let vocabulary = self.vocabulary();
-        let own = |ty: &String| vocabulary.is_a(owner, ty);
-        let mut fields = vocabulary.fields.iter().filter(|((ty, _), _)| own(ty));
-        if let Some((_, field)) = fields.clone().find(|((_, field), _)| *field == name.text) {
+        let fields = || vocabulary.lineage(owner).filter_map(|ty| vocabulary.fields.get(ty));
+        if let Some(field) = fields().find_map(|fields| fields.get(&name.text)) {
             self.mention_meaning(name.span, &field.doc);
             let (member, ty) = (Member::Field(name.text.clone()), field.ty.clone());
             return Some(Resolved { member, ty, settable: field.settable, span: name.span });
         }
         if *owner != Type::Unknown {
             self.error(name.span, format!("a {owner} has no field `{}`", name.text))
-                .suggest(&name.text, fields.by_ref().map(|((_, field), _)| field.as_str()));
+                .suggest(&name.text, fields().flat_map(|fields| fields.keys()).map(String::as_str));
         }
         None
     }

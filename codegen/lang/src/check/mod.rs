@@ -15,7 +15,7 @@ mod routine;
 mod scope;
 mod step;
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, HashMap};
 
 use self::flow::Summary;
 use crate::ast::{self, DeclarationKind, File, Header, Name};
@@ -48,6 +48,9 @@ struct Checker<'a> {
     vocabulary: &'a Vocabulary,
     steps: &'a [StepInfo],
     clauses: Vec<Clause>,
+    by_number: HashMap<&'a str, Vec<usize>>,
+    /// The text of each step that says `treat`, with single spaces.
+    treats: Vec<String>,
     origins: Vec<Origin<'a>>,
     progress: Vec<Progress>,
     /// Each clause's procedures and defines, by name.
@@ -68,6 +71,11 @@ pub(crate) fn check(sources: &Sources, parsed: &Parsed, diagnostics: &mut Diagno
         vocabulary: &vocabulary,
         steps: &parsed.steps,
         clauses: Vec::new(),
+        by_number: HashMap::new(),
+        treats: (parsed.steps.iter().map(|step| sources.text(step.span)))
+            .filter(|text| text.contains("treat"))
+            .map(|text| text.split_whitespace().collect::<Vec<_>>().join(" "))
+            .collect(),
         origins: Vec::new(),
         progress: Vec::new(),
         procedures: Vec::new(),
@@ -179,12 +187,14 @@ impl<'a> Checker<'a> {
                 Header::Definitions => {}
             }
         }
+        self.by_number.entry(&clause.number.text).or_default().push(self.clauses.len());
         self.clauses.push(own);
         self.procedures.push(procedures);
     }
 
     fn clause(&self, spec: &str, number: &str) -> Option<usize> {
-        self.clauses.iter().position(|clause| clause.spec.number == spec && clause.number == number)
+        let namesakes = self.by_number.get(number)?;
+        namesakes.iter().copied().find(|&at| self.clauses[at].spec.number == spec)
     }
 
     fn place(&self, step: usize) -> String {

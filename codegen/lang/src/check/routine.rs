@@ -252,12 +252,8 @@ impl<'a> Body<'_, 'a> {
         let base = event.text.split_once(" for ").map(|(base, _)| base);
         if let Some(given) = events.get(&event.text).or(base.and_then(|base| events.get(base))) {
             let treat = format!("treat as {}", event.text);
-            let words = |text: &str| text.split_whitespace().collect::<Vec<_>>().join(" ");
-            let treated = |step: &crate::ir::StepInfo| {
-                let text = self.checker.sources.text(step.span);
-                text.contains("treat") && words(text).contains(&treat)
-            };
-            if !events.contains_key(&event.text) && !self.checker.steps.iter().any(treated) {
+            let is_treated = || self.checker.treats.iter().any(|text| text.contains(&treat));
+            if !events.contains_key(&event.text) && !is_treated() {
                 self.error(event.span, "unreachable: no request is of this kind")
                     .help(format!("a step that tells requests apart must say `{treat}`"));
             }

@@ -40,6 +40,10 @@ impl<'a> Node<'a> {
 
     /// pest's own span takes in the white space and comments before an absent optional part.
     fn end(&self) -> usize {
+        let text = self.pair.as_str();
+        if !text.ends_with([' ', '\t', '\n']) && !text.contains('#') {
+            return self.pair.as_span().end();
+        }
         let mut last = self.pair.clone();
         while let Some(inner) = last.clone().into_inner().next_back() {
             last = inner;
@@ -54,7 +58,10 @@ impl<'a> Node<'a> {
 
     /// The text, with each run of white space as one space.
     pub(super) fn name(&self) -> Name {
-        let text = self.text().split_whitespace().collect::<Vec<_>>().join(" ");
+        let text = match self.text() {
+            word if word.bytes().all(|byte| byte.is_ascii_graphic()) => word.to_owned(),
+            words => words.split_whitespace().collect::<Vec<_>>().join(" "),
+        };
         Name { text, span: self.span() }
     }
 

@@ -17,6 +17,9 @@ pub(super) fn end_of(line: &Line) -> Span {
 
 /// Whether the line says `any below` or `all below`, even if it has a syntax error.
 fn has_conditions(text: &str) -> bool {
+    if !text.contains("below") {
+        return false;
+    }
     let code = text.split('"').step_by(2).flat_map(str::lines).filter_map(|l| l.split('#').next());
     let words: Vec<_> = code.flat_map(|code| code.split([' ', ':', '(', ')', ','])).collect();
     words.windows(2).any(|pair| matches!(pair, ["any" | "all", "below"]))
