@@ -1,6 +1,6 @@
 //! Measures the release binary beside a peer for each kind of work, and prints the ratios.
 //!
-//! `cargo bench -p shall-bench [ROW...]`, on Linux. It needs SIPp, and Kamailio with its XML
+//! `cargo bench -p shall-bench -- [ROW...]`, on Linux. It needs SIPp, and Kamailio with its XML
 //! modules. `SHALL` may name a binary to measure, in place of a new release build.
 
 mod alerts;

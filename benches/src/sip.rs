@@ -68,6 +68,14 @@ impl System {
         Ok(String::from_utf8_lossy(&buffer[..length]).into_owned())
     }
 
+    /// Whether no message waits to be read.
+    pub(crate) fn is_quiet(&self) -> Result<bool> {
+        self.socket.set_nonblocking(true)?;
+        let is_quiet = self.socket.peek(&mut [0]).is_err();
+        self.socket.set_nonblocking(false)?;
+        Ok(is_quiet)
+    }
+
     pub(crate) fn accept(&self, request: &str, iwf: SocketAddr) -> Result<()> {
         let mut response = String::from("SIP/2.0 200 OK\r\n");
         for name in ["Via: ", "From: ", "To: ", "Call-ID: ", "CSeq: "] {

@@ -264,6 +264,12 @@ impl<'a> Scope<'a> {
             }
             Operator::In => {
                 let (item, list) = (self.lent(left), self.operand(right));
+                if let ExprKind::Member(message, Member::Header(name)) = &right.kind
+                    && !left.ty.is_maybe()
+                {
+                    let message = self.lent(message);
+                    return quote!(cx.header_has(#message, #name, #item));
+                }
                 return if left.ty.is_maybe() {
                     quote!(list::holds(&#list, #item))
                 } else {

@@ -50,7 +50,7 @@ impl McpttInfo {
     /// an indication is true if any of its repeats is: no emergency is lost to a stale `false`.
     pub fn parse(bytes: &[u8]) -> Result<Self, BodyError> {
         let root = Element::parse(bytes, "mcpttinfo")?;
-        let mut info = Self::default();
+        let mut info = Self { values: Vec::with_capacity(8) };
         for params in root.children.iter().filter(|child| is_own(child)) {
             if params.name == "mcptt-Params" {
                 info.read(params)?;
@@ -83,8 +83,8 @@ impl McpttInfo {
                     }
                 }
                 _ if seen => {}
-                Some((name, _)) => self.set(name, text.into()),
-                None => self.values.push((element.name.clone().into(), text.into())),
+                Some((name, _)) => self.values.push(((*name).into(), text.into())),
+                None => self.values.push((element.name.to_string().into(), text.into())),
             }
         }
         Ok(())
@@ -104,24 +104,31 @@ impl McpttInfo {
     }
 
     pub fn write(&self) -> String {
-        let listed = SCHEMA.iter().filter_map(|&(name, form)| {
-            let (element, value) = (Element::new(name), self.get(name)?);
-            let wrapper = match form {
-                Form::Bare | Form::BareBoolean => return Some(element.with_text(value)),
-                Form::Uri => "mcpttURI",
-                Form::Text => "mcpttString",
-                Form::Boolean => "mcpttBoolean",
+        let mut out = xml::begin_document();
+        out.extend(["<mcpttinfo xmlns=\"", NAMESPACE, "\"><mcptt-Params>"]);
+        let place = |name: &str| SCHEMA.iter().position(|listed| listed.0 == name);
+        let mut values: Vec<_> = (self.values.iter())
+            .map(|(name, value)| (place(name).unwrap_or(SCHEMA.len()), name, xml::escaped(value)))
+            .collect();
+        values.sort_by_key(|(place, ..)| *place);
+        let (listed, unlisted) = values.split_at(values.partition_point(|v| v.0 < SCHEMA.len()));
+        for (place, name, value) in listed {
+            let (open, close) = match SCHEMA[*place].1 {
+                Form::Bare | Form::BareBoolean => (">", "</"),
+                Form::Uri => (r#" type="Normal"><mcpttURI>"#, "</mcpttURI></"),
+                Form::Text => (r#" type="Normal"><mcpttString>"#, "</mcpttString></"),
+                Form::Boolean => (r#" type="Normal"><mcpttBoolean>"#, "</mcpttBoolean></"),
             };
-            let value = Element::new(wrapper).with_text(value);
-            Some(element.with_attribute("type", "Normal").with_children([value]))
-        });
-        let unlisted = self.values.iter().filter(|(name, _)| SCHEMA.iter().all(|s| s.0 != name));
-        let extensions = Element::new("anyExt")
-            .with_children(unlisted.map(|(name, value)| Element::new(name).with_text(value)));
-        let params = Element::new("mcptt-Params")
-            .with_children(listed)
-            .with_children(Some(extensions).filter(|ext| !ext.children.is_empty()));
-        Element::new("mcpttinfo").with_children([params]).to_document(NAMESPACE)
+            out.extend(["<", name, open, value, close, name, ">"]);
+        }
+        if !unlisted.is_empty() {
+            out.push_str("<anyExt>");
+            for (_, name, value) in unlisted {
+                out.extend(["<", name, ">", value, "</", name, ">"]);
+            }
+            out.push_str("</anyExt>");
+        }
+        out + "</mcptt-Params></mcpttinfo>"
     }
 }
 

@@ -1,5 +1,7 @@
 //! The `<Report>` of a location-info document (TS 24.379 annex F.3).
 
+use std::sync::{Arc, LazyLock, OnceLock};
+
 use crate::BodyError;
 use crate::xml::Element;
 
@@ -11,10 +13,20 @@ const HALF_RANGE: f64 = SIGN as f64;
 /// A location report, held in the schema's strict form. Whatever a peer sent that the schema
 /// has no place for, a value out of range included, moves into the nearest `<anyExt>`: an alert
 /// is not refused for its location, and nothing that might help to find its sender is lost.
-#[derive(Debug, Clone, PartialEq, Eq)]
+#[derive(Debug, Clone)]
 pub struct Location {
-    report: Element,
+    report: Arc<Element>,
+    /// Clones share it, so an alert's location is written once for all who get it.
+    document: Arc<OnceLock<String>>,
 }
+
+impl PartialEq for Location {
+    fn eq(&self, other: &Self) -> bool {
+        self.report == other.report
+    }
+}
+
+impl Eq for Location {}
 
 /// A child that the schema lists: its name, whether it repeats, and how it is made strict.
 type Slot = (&'static str, bool, fn(&Element) -> Option<Element>);
@@ -82,7 +94,10 @@ fn arranged(source: &Element, slots: &[Slot]) -> Element {
 impl Location {
     /// An emergency report that names no place.
     pub fn unknown() -> Self {
-        Self::from_report(&Element::new("Report").with_attribute("ReportType", "Emergency"))
+        static UNKNOWN: LazyLock<Location> = LazyLock::new(|| {
+            Location::from_report(&Element::new("Report").with_attribute("ReportType", "Emergency"))
+        });
+        UNKNOWN.clone()
     }
 
     /// A report of one point, in degrees of WGS 84. `None` if that is no point on Earth.
@@ -143,7 +158,7 @@ impl Location {
         let kind = source.attribute("ReportType").unwrap_or_default();
         let kind =
             if kind.eq_ignore_ascii_case("Emergency") { "Emergency" } else { "NonEmergency" };
-        Self { report: report.with_attribute("ReportType", kind) }
+        Self { report: report.with_attribute("ReportType", kind).into(), document: Arc::default() }
     }
 
     /// Longitude and latitude, each in the three-byte coding of TS 23.032.
@@ -154,6 +169,7 @@ impl Location {
     }
 
     pub fn write(&self) -> String {
-        Element::new("location-info").with_children([self.report.clone()]).to_document(NAMESPACE)
+        let root = || Element::new("location-info").with_children([Element::clone(&self.report)]);
+        self.document.get_or_init(|| root().to_document(NAMESPACE)).clone()
     }
 }

@@ -1,7 +1,10 @@
 //! Multipart bodies (RFC 2046 5.1).
 
+use std::borrow::Cow;
+use std::sync::LazyLock;
+
 use bytes::Bytes;
-use memchr::memmem;
+use memchr::memmem::{self, Finder};
 
 use crate::BodyError;
 
@@ -28,14 +31,15 @@ impl Part {
     }
 
     fn media_type(&self) -> &str {
-        self.content_type.split(';').next().unwrap_or_default().trim()
+        let end = memchr::memchr(b';', self.content_type.as_bytes());
+        self.content_type[..end.unwrap_or(self.content_type.len())].trim_ascii()
     }
 
     /// Whether the part has this type. Some peers leave `+xml` off.
     pub fn is(&self, media_type: &str) -> bool {
         let own = self.media_type();
         own.eq_ignore_ascii_case(media_type)
-            || own.eq_ignore_ascii_case(media_type.trim_end_matches("+xml"))
+            || media_type.strip_suffix("+xml").is_some_and(|short| own.eq_ignore_ascii_case(short))
     }
 
     /// The types that we read count with or without their `+xml`.
@@ -59,24 +63,27 @@ impl Part {
 
     /// Reads the headers and content between two boundaries.
     fn read(bytes: Bytes) -> Self {
-        let mut headers: Vec<String> = Vec::new();
+        let mut headers: Vec<Cow<str>> = Vec::new();
         let mut start = 0;
         for line in bytes.split_inclusive(|&byte| byte == b'\n') {
             start += line.len();
             let text = String::from_utf8_lossy(line.trim_ascii());
             match headers.last_mut() {
                 _ if text.is_empty() => break,
-                Some(last) if line[0].is_ascii_whitespace() => last.extend([" ", &text]),
-                _ => headers.push(text.into_owned()),
+                Some(last) if line[0].is_ascii_whitespace() => last.to_mut().extend([" ", &text]),
+                _ => headers.push(text),
             }
         }
         let header = |wanted: &str| {
-            let mut fields = headers.iter().filter_map(|line| line.split_once(':'));
-            let (_, value) = fields.find(|(name, _)| name.trim().eq_ignore_ascii_case(wanted))?;
-            Some(value.trim().to_owned())
+            headers.iter().find_map(|line| {
+                let (name, rest) = line.split_at_checked(wanted.len())?;
+                let value = rest.trim_ascii_start().strip_prefix(':')?;
+                name.eq_ignore_ascii_case(wanted).then(|| value.trim_ascii().to_owned())
+            })
         };
         Self {
-            content_type: header("Content-Type").or(header("c")).unwrap_or("text/plain".into()),
+            content_type: (header("Content-Type").or_else(|| header("c")))
+                .unwrap_or_else(|| "text/plain".into()),
             disposition: header("Content-Disposition"),
             id: header("Content-ID").map(|id| id.trim_matches(['<', '>']).into()),
             content: bytes.slice(start..),
@@ -106,7 +113,7 @@ pub(crate) fn flatten(whole: Part) -> Result<Vec<Part>, BodyError> {
 
 /// A body that lacks its closing boundary ends where the message ends.
 fn split(body: &Bytes, boundary: &str) -> Result<Vec<Bytes>, BodyError> {
-    let delimiter = format!("--{boundary}");
+    let delimiter = ["--", boundary].concat();
     let (mut parts, mut start) = (Vec::new(), None);
     for at in memmem::find_iter(body, &delimiter).filter(|&at| at == 0 || body[at - 1] == b'\n') {
         let after = at + delimiter.len();
@@ -133,25 +140,28 @@ fn split(body: &Bytes, boundary: &str) -> Result<Vec<Bytes>, BodyError> {
 
 /// The boundary needs no quotes, which one real client cannot read, and occurs in no part.
 pub(crate) fn join(parts: &[Part]) -> Part {
-    let mut boundary = String::from("part-boundary");
-    let mut salt = 0_u64;
-    while parts.iter().any(|part| memmem::find(&part.content, boundary.as_bytes()).is_some()) {
-        salt += 1;
-        boundary = format!("part-{salt}-boundary");
-    }
-    let mut body = Vec::new();
+    static USUAL: LazyLock<Finder> = LazyLock::new(|| Finder::new("part-boundary"));
+    let is_free = |finder: &Finder| parts.iter().all(|part| finder.find(&part.content).is_none());
+    let mut salted = (1_u64..).map(|salt| format!("part-{salt}-boundary"));
+    let boundary = match is_free(&USUAL) {
+        true => "part-boundary".into(),
+        false => salted.find(|boundary| is_free(&Finder::new(boundary))).unwrap_or_default(),
+    };
+    let mut body = Vec::with_capacity(parts.iter().map(|part| part.content.len() + 128).sum());
     for part in parts {
-        body.extend(format!("--{boundary}\r\n").bytes());
+        let mut head = String::with_capacity(128) + "--" + &boundary + "\r\n";
         let disposition = part.disposition.as_ref().map(|value| ("Content-Disposition", value));
         let id = part.id.as_ref().map(|id| format!("<{id}>"));
         let more = disposition.into_iter().chain(id.as_ref().map(|id| ("Content-ID", id)));
         for (name, value) in [("Content-Type", &part.content_type)].into_iter().chain(more) {
-            body.extend(format!("{name}: {}\r\n", value.replace(['\r', '\n'], " ")).bytes());
+            let breaks = memchr::memchr2(b'\r', b'\n', value.as_bytes());
+            let mended = breaks.map(|_| value.replace(['\r', '\n'], " "));
+            head.extend([name, ": ", mended.as_ref().unwrap_or(value), "\r\n"]);
         }
-        body.extend(b"\r\n");
-        body.extend(&part.content);
-        body.extend(b"\r\n");
+        for piece in [head.as_bytes(), b"\r\n", &part.content, b"\r\n"] {
+            body.extend_from_slice(piece);
+        }
     }
-    body.extend(format!("--{boundary}--\r\n").bytes());
-    Part::new(&format!("multipart/mixed;boundary={boundary}"), body)
+    body.extend_from_slice(["--", &boundary, "--\r\n"].concat().as_bytes());
+    Part::new(&["multipart/mixed;boundary=", &boundary].concat(), body)
 }

@@ -2,6 +2,7 @@
 
 use std::borrow::Cow;
 
+use compact_str::CompactString;
 use encoding_rs::{Encoding, UTF_8};
 use quick_xml::events::{BytesStart, Event};
 use quick_xml::name::ResolveResult;
@@ -21,20 +22,18 @@ const XMLNS_NAMESPACE: &str = "http://www.w3.org/2000/xmlns/";
 
 /// An `xs:boolean`, in any letter case.
 pub fn boolean(text: &str) -> Option<bool> {
-    match text.trim().to_ascii_lowercase().as_str() {
-        "true" | "1" => Some(true),
-        "false" | "0" => Some(false),
-        _ => None,
-    }
+    let is =
+        |word: &str, digit: &str| text.trim() == digit || text.trim().eq_ignore_ascii_case(word);
+    if is("true", "1") { Some(true) } else { is("false", "0").then_some(false) }
 }
 
 /// Attributes in a namespace are not kept.
 #[derive(Debug, Clone, Default, PartialEq, Eq)]
 pub(crate) struct Element {
-    pub(crate) name: String,
+    pub(crate) name: CompactString,
     /// Set if the element is in a namespace other than the root's.
     pub(crate) foreign: Option<String>,
-    pub(crate) attributes: Vec<(String, String)>,
+    pub(crate) attributes: Vec<(CompactString, CompactString)>,
     pub(crate) text: String,
     pub(crate) children: Vec<Element>,
 }
@@ -53,8 +52,10 @@ pub fn decode_xml(bytes: &[u8]) -> (Cow<'_, str>, Option<&'static str>) {
         }
         _ => None,
     };
-    let encoding = if bytes.is_ascii() { UTF_8 } else { declared().unwrap_or(UTF_8) };
-    let (text, encoding, damaged) = encoding.decode(bytes);
+    if let Some(text) = str::from_utf8(bytes).ok().filter(|text| text.is_ascii()) {
+        return (text.into(), None);
+    }
+    let (text, encoding, damaged) = declared().unwrap_or(UTF_8).decode(bytes);
     (text, damaged.then(|| encoding.name()))
 }
 
@@ -97,19 +98,28 @@ impl Element {
         }
         let mut reader = NsReader::from_str(text.trim());
         reader.config_mut().expand_empty_elements = true;
-        let (mut open, mut done) = (Vec::<Self>::new(), None);
-        let mut home = None;
+        let (mut open, mut done) = (Vec::<Self>::with_capacity(8), None);
+        // The root's namespace, as it was written and as it reads.
+        let mut home = None::<(String, String)>;
         loop {
             let (namespace, event) = reader.read_resolved_event().map_err(malformed)?;
             let text = match event {
                 Event::Start(_) if done.is_some() => return Err(malformed("two root elements")),
                 Event::Start(_) if open.len() == MAX_DEPTH => return Err(BodyError::TooDeep),
                 Event::Start(start) => {
-                    let namespace = match namespace {
-                        ResolveResult::Bound(namespace) => checked_namespace(namespace.0)?,
-                        _ => "".into(),
+                    let written = match namespace {
+                        ResolveResult::Bound(namespace) => namespace.0,
+                        _ => "",
                     };
-                    let home: &String = home.get_or_insert_with(|| namespace.to_string());
+                    let (as_written, home) = match &home {
+                        Some(home) => home,
+                        None => home.insert((written.into(), checked_namespace(written)?.into())),
+                    };
+                    let namespace = if written == as_written {
+                        home.into()
+                    } else {
+                        checked_namespace(written)?
+                    };
                     let foreign = !namespace.is_empty() && namespace != *home;
                     let mut element = Self::open(&start, foreign.then_some(&namespace))?;
                     // A validator holds an inner element of the root's name to the root's schema,
@@ -122,11 +132,19 @@ impl Element {
                 }
                 Event::End(_) => {
                     let mut closed = open.pop().ok_or_else(|| malformed("a stray end tag"))?;
-                    closed.text = closed.text.trim().to_owned();
+                    if closed.text.trim().len() < closed.text.len() {
+                        closed.text = closed.text.trim().to_owned();
+                    }
                     match open.last_mut() {
                         Some(parent) => parent.children.push(closed),
                         None => done = Some(closed),
                     }
+                    continue;
+                }
+                Event::Text(text)
+                    if text.trim_ascii().is_empty()
+                        && open.last().is_none_or(|element| element.text.is_empty()) =>
+                {
                     continue;
                 }
                 Event::Text(text) => text.xml10_content(),
@@ -152,6 +170,9 @@ impl Element {
     fn open(start: &BytesStart<'_>, foreign: Option<&str>) -> Result<Self, BodyError> {
         let mut element = Self::new(checked_name(start.local_name().into_inner())?);
         element.foreign = foreign.map(str::to_owned);
+        if start.attributes_raw().is_empty() {
+            return Ok(element);
+        }
         for attribute in start.attributes() {
             let attribute = attribute.map_err(malformed)?;
             if attribute.key.prefix().is_none() && attribute.key.0 != "xmlns" {
@@ -165,7 +186,7 @@ impl Element {
 
     /// The document with this element as its root, in `namespace`.
     pub(crate) fn to_document(&self, namespace: &str) -> String {
-        let mut out = String::from("<?xml version=\"1.0\" encoding=\"UTF-8\"?>\r\n");
+        let mut out = begin_document();
         self.write(&mut out, namespace, "");
         out
     }
@@ -192,11 +213,17 @@ impl Element {
     }
 }
 
+pub(crate) fn begin_document() -> String {
+    String::with_capacity(768) + "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\r\n"
+}
+
 /// quick-xml takes nearly anything as a name, and names are written out again.
 fn checked_name(name: &str) -> Result<&str, BodyError> {
     let letter = |c: char| c.is_ascii_alphabetic() || c == '_' || c >= 'À' && c.is_alphabetic();
+    let follows = |c: char| c.is_ascii_alphanumeric() | matches!(c, '-' | '.' | '_');
     let legal = name.starts_with(letter)
-        && name.chars().all(|c| letter(c) || c.is_ascii_digit() || matches!(c, '-' | '.'));
+        && (name.bytes().all(|byte| follows(byte.into()))
+            || name.chars().all(|c| letter(c) || follows(c)));
     if legal { Ok(name) } else { Err(malformed("an illegal name")) }
 }
 
@@ -221,7 +248,12 @@ fn escaped_attribute(text: &str) -> Cow<'_, str> {
 }
 
 /// Characters that XML cannot hold at all become U+FFFD.
-fn escaped(text: &str) -> Cow<'_, str> {
+pub(crate) fn escaped(text: &str) -> Cow<'_, str> {
+    let is_plain =
+        |byte: u8| matches!(byte, b' '..=b'~') & !matches!(byte, b'<' | b'>' | b'&' | b'"' | b'\'');
+    if text.bytes().fold(true, |all, byte| all & is_plain(byte)) {
+        return text.into();
+    }
     let illegal = |c| matches!(c, '\0'..='\x08' | '\x0b' | '\x0c' | '\x0e'..='\x1f' | '\u{fffe}' | '\u{ffff}');
     if text.contains(illegal) {
         escape::escape(text.replace(illegal, "\u{fffd}"))

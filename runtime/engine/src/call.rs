@@ -107,6 +107,11 @@ impl Session {
         self.0.group.clone()
     }
 
+    /// No other session has it while this one lives.
+    pub(crate) fn number(&self) -> usize {
+        Rc::as_ptr(&self.0).addr()
+    }
+
     pub(crate) fn notes(&self) -> &SessionNotes {
         &self.0.notes
     }
@@ -187,7 +192,7 @@ impl Dialog {
 
     /// A number that the legs of its session share, and no others.
     pub(crate) fn room(&self) -> usize {
-        Rc::as_ptr(&self.0.session.0).addr()
+        self.0.session.number()
     }
 
     pub(crate) fn written(&self) -> bodies::Sdp {

@@ -2,10 +2,10 @@
 //!
 //! Their handles stay the same and get new profiles, so calls that are going on notice nothing else.
 
-use std::collections::{HashMap, HashSet};
 use std::rc::Rc;
 use std::time::Instant;
 
+use foldhash::{HashMap, HashSet};
 use shall_sip::Routing;
 
 use crate::Engine;

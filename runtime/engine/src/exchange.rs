@@ -46,7 +46,7 @@ impl Node {
             leg.stamp(sdp, matches!(draft.kind(), Kind::Request(_)));
         }
         let mut headers = content.headers.clone();
-        let features = headers.get("Contact").map(|tags| tags.trim_start_matches('*').to_owned());
+        let features = content.headers.get("Contact").map(|tags| tags.trim_start_matches('*'));
         if content.contact.is_some() || features.is_some() {
             // A session is reached by whatever address and transport this peer uses.
             let session = content.contact.as_ref().and_then(|contact| contact.user());
@@ -56,11 +56,12 @@ impl Node {
                 }
                 Some(contact) => {
                     let relayed = session.and_then(|name| self.relay_uri(name, path));
-                    relayed.unwrap_or_else(|| contact.to_string())
+                    relayed.unwrap_or_else(|| contact.as_str().to_owned())
                 }
                 None => path.local_uri(None),
             };
-            headers.set("Contact", format!("<{uri}>{}", features.unwrap_or_default()));
+            headers.remove("Contact");
+            headers.push_joined("Contact", &["<", &uri, ">", features.unwrap_or_default()]);
         }
         let body = content.bodies.write();
         drop(content);
@@ -149,17 +150,17 @@ impl Node {
         let leg = draft.leg();
         let dialog = leg.as_ref().and_then(|leg| leg.binding());
         let uri = draft.content().uri.clone();
-        let direct = self.endpoint.borrow().flow_to(uri.as_deref().unwrap_or_default());
+        let direct = || self.endpoint.borrow().flow_to(uri.as_deref().unwrap_or_default());
         let subscribed =
             draft.subscription().and_then(|id| self.endpoint.borrow().subscription_flow(id));
-        let path = dialog.map_or(subscribed.unwrap_or(direct), |(_, path)| path);
+        let path = dialog.map(|(_, path)| path).or(subscribed).unwrap_or_else(direct);
         self.stamp_version(draft);
         let (headers, body) = self.render(draft, path);
         let request = sip::Request::new(method, uri.as_deref().unwrap_or_default());
         let request = request.with_content(headers, body);
 
         let asserted = request.headers.address("P-Asserted-Identity").map(|a| a.uri.to_owned());
-        let from = asserted.unwrap_or_else(|| self.identities.borrow().controlling.to_string());
+        let from = asserted.unwrap_or_else(|| self.identities.borrow().controlling.as_str().into());
         let id = if draft.is_in_dialog() {
             let dialog = dialog.map(|(id, _)| id).unwrap_or_default();
             self.endpoint.borrow_mut().send_in_dialog(dialog, request)

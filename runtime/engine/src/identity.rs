@@ -13,7 +13,7 @@ pub struct Identity(Text);
 
 impl Identity {
     pub fn parse(text: &str) -> Option<Self> {
-        Some(Self(Uri::parse(text)?.identity().into()))
+        Some(Self(Text::from(&*Uri::identity_of(text)?)))
     }
 
     pub fn as_str(&self) -> &str {

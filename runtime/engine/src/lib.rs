@@ -14,6 +14,7 @@ mod engine;
 mod events;
 mod exchange;
 mod fallback;
+mod feature;
 mod feed;
 mod floor;
 mod group;
@@ -75,6 +76,7 @@ pub mod words {
     pub use crate::cx::Cx;
     pub use crate::events::{Attendee, Claim, Conference, Date, Filter, Interest};
     pub use crate::events::{Presence, Subscription, Tuple};
+    pub use crate::feature::Feature;
     pub use crate::feed::Watch;
     pub use crate::floor::{FloorMessage, GeneralState, InterfaceState, ParticipantState, Track};
     pub use crate::group::{Affiliation, Group, Time};
@@ -92,5 +94,5 @@ pub mod words {
     pub use crate::text::Text;
     pub use crate::timers::Owner;
     pub use crate::user::User;
-    pub use crate::wire::{Feature, Priority, Warning};
+    pub use crate::wire::{Priority, Warning};
 }

@@ -258,7 +258,7 @@ impl Message {
             "mcptt-request-uri"
         };
         let named = || Some(self.content().bodies.info.as_ref()?.get(name)?.to_owned());
-        self.leg().map(|leg| Identity::from(leg.user()).to_string()).or_else(named)
+        self.leg().map(|leg| leg.user().profile().id.as_str().to_owned()).or_else(named)
     }
 
     pub(crate) fn has_only_foreign_bodies(&self) -> bool {

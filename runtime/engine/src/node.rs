@@ -4,10 +4,11 @@
 //! borrow is held across a wait. What changes about a group or a call lives in its own handle.
 
 use std::cell::{Cell, RefCell};
-use std::collections::{HashMap, VecDeque};
+use std::collections::VecDeque;
 use std::rc::Rc;
 use std::time::Instant;
 
+use foldhash::HashMap;
 use futures::executor::LocalSpawner;
 use rand::rngs::StdRng;
 use shall_sip::{DialogId, Endpoint, RequestId, ServerId};

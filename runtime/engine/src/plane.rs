@@ -1,11 +1,11 @@
 //! The legs' media: what their descriptions mean to the switch, and the way in and out of it.
 
 use std::cell::{Cell, RefCell};
-use std::collections::HashMap;
 use std::net::{IpAddr, SocketAddr};
 use std::rc::Rc;
 use std::time::Instant;
 
+use foldhash::HashMap;
 use shall_bodies::{self as bodies, Codec};
 use shall_media::speech::{Encoding, Format, Rate};
 use shall_media::switch::{Agreement, Controls, Dropped, LineId, Remote, Setup, Switch};

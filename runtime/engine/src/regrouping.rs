@@ -1,6 +1,6 @@
 //! Temporary groups and their constituents.
 
-use std::collections::HashMap;
+use foldhash::HashMap;
 
 use crate::config::GroupProfile;
 use crate::cx::Cx;

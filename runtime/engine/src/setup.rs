@@ -7,6 +7,7 @@ use shall_bodies::Part;
 
 use crate::call::{Dialog, Session};
 use crate::cx::Cx;
+use crate::feature::Feature;
 use crate::group::Group;
 use crate::identity::Identity;
 use crate::message::{Kind, Message};
@@ -14,7 +15,7 @@ use crate::regrouping::add_new;
 use crate::rulebook::Flow;
 use crate::text::Text;
 use crate::user::User;
-use crate::wire::{Feature, Priority};
+use crate::wire::Priority;
 
 const PLAIN_TEXT: &str = "text/plain";
 /// How often a rule can go round a loop that counts.

@@ -1,9 +1,9 @@
 //! The timers that rules start. A new timer needs only its line in the vocabulary.
 
-use std::collections::HashMap;
 use std::hash::{Hash, Hasher};
 use std::time::{Duration, Instant};
 
+use foldhash::HashMap;
 use shall_sip::Deadlines;
 
 use crate::call::{Dialog, Session};
@@ -32,7 +32,7 @@ impl Hash for Owner {
     fn hash<H: Hasher>(&self, state: &mut H) {
         match self {
             Self::Group(group) => group.id().hash(state),
-            Self::Session(session) => session.identity().hash(state),
+            Self::Session(session) => session.number().hash(state),
             Self::Dialog(dialog) => dialog.number().hash(state),
             Self::Membership(_) | Self::Interest(_) | Self::Caller(_) => {
                 self.identity().hash(state)

@@ -18,7 +18,7 @@ pub struct User(Rc<RefCell<UserProfile>>, Rc<RadioState>, bool);
 
 impl PartialEq for User {
     fn eq(&self, other: &Self) -> bool {
-        self.profile().id == other.profile().id
+        Rc::ptr_eq(&self.0, &other.0) || self.profile().id == other.profile().id
     }
 }
 

@@ -2,8 +2,7 @@
 
 use std::time::Duration;
 
-use percent_encoding::percent_decode_str;
-use shall_sip::{Address, syntax};
+use shall_sip::{Address, Headers, syntax};
 
 use crate::cx::Cx;
 use crate::group::Group;
@@ -13,7 +12,7 @@ use crate::text::Text;
 use crate::user::User;
 
 /// A type that a header or an element can hold.
-pub trait Wire: Sized {
+pub trait Wire: Sized + PartialEq {
     fn read(cx: &Cx, text: &str) -> Option<Self>;
 
     fn write(&self) -> String;
@@ -23,10 +22,13 @@ pub trait Wire: Sized {
         Self::read(cx, item).into_iter()
     }
 
-    /// The header's new lines, given those that it has.
-    fn add_to(&self, _cx: &Cx, _name: &str, lines: &mut Vec<String>) {
-        lines.push(self.write());
-        *lines = vec![lines.join(", ")];
+    /// Whether it is among the values of that item.
+    fn is_in(&self, cx: &Cx, item: &str) -> bool {
+        Self::read_item(cx, item).any(|value| value == *self)
+    }
+
+    fn add_to(&self, _cx: &Cx, name: &str, headers: &mut Headers) {
+        headers.add_item(name, &self.write());
     }
 }
 
@@ -57,12 +59,11 @@ impl Cx {
         message.content().headers.items(name).flat_map(|item| T::read_item(self, item)).collect()
     }
 
-    pub fn set_header<T: Wire + PartialEq>(
-        &self,
-        message: &Message,
-        name: &'static str,
-        value: Option<T>,
-    ) {
+    pub fn header_has<T: Wire>(&self, message: &Message, name: &str, value: &T) -> bool {
+        message.content().headers.items(name).any(|item| value.is_in(self, item))
+    }
+
+    pub fn set_header<T: Wire>(&self, message: &Message, name: &'static str, value: Option<T>) {
         if name == "Request-URI" {
             message.content_mut().uri = value.map(|uri| uri.write().into());
         } else {
@@ -70,39 +71,19 @@ impl Cx {
         }
     }
 
-    pub fn set_header_items<T: Wire + PartialEq>(
-        &self,
-        message: &Message,
-        name: &'static str,
-        items: Vec<T>,
-    ) {
+    pub fn set_header_items<T: Wire>(&self, message: &Message, name: &'static str, items: Vec<T>) {
         message.content_mut().headers.remove(name);
         items.into_iter().for_each(|item| self.add_to_header(message, name, item));
     }
 
     /// Does nothing if the header holds the item already.
-    pub fn add_to_header<T: Wire + PartialEq>(
-        &self,
-        message: &Message,
-        name: &'static str,
-        item: T,
-    ) {
-        if self.header_items::<T>(message, name).contains(&item) {
-            return;
+    pub fn add_to_header<T: Wire>(&self, message: &Message, name: &'static str, item: T) {
+        if !self.header_has(message, name, &item) {
+            item.add_to(self, name, &mut message.content_mut().headers);
         }
-        let headers = &mut message.content_mut().headers;
-        let mut lines = headers.lines(name).map(str::to_owned).collect();
-        item.add_to(self, name, &mut lines);
-        headers.remove(name);
-        lines.into_iter().for_each(|line| headers.push(name, line));
     }
 
-    pub fn remove_from_header<T: Wire + PartialEq>(
-        &self,
-        message: &Message,
-        name: &'static str,
-        item: T,
-    ) {
+    pub fn remove_from_header<T: Wire>(&self, message: &Message, name: &'static str, item: T) {
         let rest = crate::list::except(self.header_items(message, name), &[item]);
         self.set_header_items(message, name, rest);
     }
@@ -148,7 +129,7 @@ impl Wire for Text {
     }
 
     fn write(&self) -> String {
-        self.to_string()
+        str::to_owned(self)
     }
 
     /// The items of a list are tokens, whose letter case does not count (RFC 3261 7.3.1).
@@ -166,11 +147,11 @@ macro_rules! uri_on_the_wire {
             }
 
             fn write(&self) -> String {
-                Identity::from(self.clone()).to_string()
+                Identity::from(self.clone()).as_str().to_owned()
             }
 
-            fn add_to(&self, _: &Cx, _: &str, lines: &mut Vec<String>) {
-                lines.push(format!("<{}>", self.write()));
+            fn add_to(&self, _: &Cx, name: &str, headers: &mut Headers) {
+                headers.push_joined(name, &["<", Identity::from(self.clone()).as_str(), ">"]);
             }
         }
     )*};
@@ -180,61 +161,6 @@ uri_on_the_wire! {
     Identity: |_, id: &Identity| id.clone(),
     User: Cx::user_named,
     Group: Cx::group_named,
-}
-
-/// A media feature tag as `name` or `name=value`: in lower case, unescaped, and with no `+`.
-#[derive(Debug, Clone, PartialEq, Eq)]
-pub struct Feature(Text);
-
-impl Feature {
-    pub const fn from_static(text: &'static str) -> Self {
-        Self(Text::from_static(text))
-    }
-}
-
-impl Wire for Feature {
-    fn read(cx: &Cx, text: &str) -> Option<Self> {
-        Self::read_item(cx, text).next()
-    }
-
-    /// RFC 3840 9: a tag outside the base set has a `+`. TS 24.229 escapes the colons of a URN.
-    fn write(&self) -> String {
-        let (name, value) = self.0.split_once('=').unwrap_or((&self.0, ""));
-        let plus = if name.contains('.') { "+" } else { "" };
-        match value {
-            "" => format!("{plus}{name}"),
-            value => format!("{plus}{name}={}", syntax::quote(&value.replace(':', "%3A"))),
-        }
-    }
-
-    fn read_item(_: &Cx, item: &str) -> impl Iterator<Item = Self> {
-        let mut features = Vec::new();
-        for (name, values) in syntax::params(syntax::value_and_params(item).1) {
-            // These say how a preference is matched, and are no features (RFC 3841 10).
-            if ["require", "explicit"].iter().any(|flag| name.eq_ignore_ascii_case(flag)) {
-                continue;
-            }
-            let name = name.trim_start_matches('+');
-            for value in syntax::unquote(values).split(',') {
-                let value = percent_decode_str(value).decode_utf8_lossy().to_lowercase();
-                let feature = match value.trim().trim_matches(['<', '>']) {
-                    "" | "true" => name.to_owned(),
-                    negated if negated == "false" || negated.starts_with('!') => continue,
-                    value => format!("{name}={value}"),
-                };
-                features.push(Self(feature.to_ascii_lowercase().into()));
-            }
-        }
-        features.into_iter()
-    }
-
-    fn add_to(&self, _: &Cx, name: &str, lines: &mut Vec<String>) {
-        match (name, lines.first_mut()) {
-            ("Contact", Some(contact)) => contact.extend([";", &self.write()]),
-            ("Contact", None) => lines.push(format!("*;{}", self.write())),
-            _ => lines.push(format!("*;{};require;explicit", self.write())),
-        }
-    }
 }
 
 /// A Resource-Priority value, whose letter case does not count (RFC 4412 3.1).
@@ -279,7 +205,7 @@ impl Wire for Priority {
     }
 
     fn write(&self) -> String {
-        self.0.to_string()
+        str::to_owned(&self.0)
     }
 }
 
@@ -312,10 +238,10 @@ impl Wire for Warning {
     }
 
     fn write(&self) -> String {
-        self.0.to_string()
+        str::to_owned(&self.0)
     }
 
-    fn add_to(&self, cx: &Cx, _: &str, lines: &mut Vec<String>) {
-        lines.push(cx.node.endpoint.borrow().warning(&self.0));
+    fn add_to(&self, cx: &Cx, name: &str, headers: &mut Headers) {
+        headers.push(name, cx.node.endpoint.borrow().warning(&self.0));
     }
 }

@@ -46,8 +46,15 @@ pub fn conceal(message: &Bytes) -> Bytes {
 /// For a piece of a message: a URI, or the cause of a refusal.
 pub fn conceal_text(text: &str) -> std::borrow::Cow<'_, str> {
     // Most texts are plain URIs, and this is on the way of each request to the log.
-    let is_plain = |word: &str| word.len() < 80 && word.matches(':').nth(1).is_none();
-    if is_plain(text) && !text.contains(['=', '<', '?']) && !text.contains("eyJ") {
+    let bytes = text.as_bytes();
+    // A password has its colon before an `@`.
+    let user = &bytes[..memchr::memrchr(b'@', bytes).unwrap_or(bytes.len())];
+    let is_one_uri = text.starts_with("sip:") && !text.contains('\n');
+    if (is_one_uri || bytes.len() < 80)
+        && (if is_one_uri { user } else { bytes }).iter().filter(|&&b| b == b':').count() < 2
+        && memchr::memchr3(b'=', b'<', b'?', bytes).is_none()
+        && !text.contains("eyJ")
+    {
         return text.into();
     }
     let blanked = blank(text.as_bytes(), find_in_text(text.as_bytes()));

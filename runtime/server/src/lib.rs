@@ -13,6 +13,7 @@ mod sockets;
 mod store;
 mod tcp;
 mod tls;
+mod udp;
 
 pub use api::{HttpConfig, Token};
 pub use client::{ClientSetup, client_id_of};

@@ -1,9 +1,11 @@
 //! The engine's reports as log lines. Whatever a peer wrote is quoted and escaped.
 
+use std::borrow::Cow;
 use std::time::{Duration, Instant};
 
 use shall_engine::{Decision, Report};
 use shall_ladder::conceal_text;
+use shall_sip::syntax;
 use tracing::{error, field, info, warn};
 
 /// A flood of junk makes one line in this long, and the line gives the count.
@@ -20,6 +22,12 @@ impl Log {
         match report {
             Report::Answered { received, caller, status, warning, decision } => {
                 let (request, Decision { step, cause }) = (&received.request, decision);
+                let mut from = String::with_capacity(24);
+                syntax::push_address(&mut from, received.flow.remote);
+                let method = match request.method() {
+                    Some(_) => Cow::from(request.method_name()),
+                    None => request.method_name().escape_debug().collect(),
+                };
                 info!(
                     step = step.map(|step| step.name),
                     rule = step.map(|step| field::display(step.rule)),
@@ -28,10 +36,9 @@ impl Log {
                     caller = caller.as_deref().map(conceal_text).as_deref(),
                     to = &*conceal_text(&request.uri),
                     call_id = request.headers.call_id(),
-                    from = %received.flow.remote,
+                    %from,
                     over = %received.flow.transport,
-                    "{} {status}",
-                    request.method_name().escape_debug(),
+                    "{method} {status}",
                 );
             }
             Report::Dropped { flow, cause } => self.count_drop(flow.remote, &cause, now),

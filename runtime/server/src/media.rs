@@ -8,12 +8,11 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::task::{Context, Poll, Wake, Waker};
 
 use shall_media::switch::{Batch, Datagram, Dropped, MAX_DATAGRAM, Pair};
-use socket2::{SockRef, Type};
-use tokio::io::ReadBuf;
-use tokio::net::UdpSocket;
+use socket2::Type;
 
 use crate::config::Config;
 use crate::sockets::{RECEIVE_BUFFER, bound};
+use crate::udp::Udp;
 
 pub(crate) struct MediaSockets {
     /// In the order of their ports.
@@ -26,7 +25,7 @@ pub(crate) struct MediaSockets {
 
 struct Socket {
     address: SocketAddr,
-    udp: UdpSocket,
+    udp: Udp,
     waker: Waker,
 }
 
@@ -68,7 +67,7 @@ fn hosts(config: &Config) -> Vec<IpAddr> {
     own.map_or(hosts, |ip| vec![ip])
 }
 
-fn open(hosts: &[IpAddr], pair: Pair) -> io::Result<Vec<(SocketAddr, UdpSocket)>> {
+fn open(hosts: &[IpAddr], pair: Pair) -> io::Result<Vec<(SocketAddr, Udp)>> {
     let addresses = hosts.iter().flat_map(|ip| [(*ip, pair.speech), (*ip, pair.floor)]);
     let open = |address: SocketAddr| {
         let socket = bound(address, Type::DGRAM).map_err(|error| {
@@ -77,7 +76,7 @@ fn open(hosts: &[IpAddr], pair: Pair) -> io::Result<Vec<(SocketAddr, UdpSocket)>
         // Some systems refuse a size above their limit, and the default then has to do.
         let _ = socket.set_recv_buffer_size(RECEIVE_BUFFER);
         let _ = socket.set_send_buffer_size(RECEIVE_BUFFER);
-        Ok((address, UdpSocket::from_std(socket.into())?))
+        Ok((address, Udp::new(socket)?))
     };
     addresses.map(SocketAddr::from).map(open).collect()
 }
@@ -131,12 +130,11 @@ impl MediaSockets {
         drop(ready);
         for _ in 0..turns {
             let Some(at) = lock(&self.ready).queue.pop_front() else { break };
-            let (socket, mut buffer) = (&self.sockets[at], ReadBuf::new(&mut self.buffer[..]));
-            match socket.udp.poll_recv_from(&mut Context::from_waker(&socket.waker), &mut buffer) {
-                Poll::Ready(Ok(from)) => {
+            let (socket, buffer) = (&self.sockets[at], &mut self.buffer[..]);
+            match socket.udp.poll_receive(&mut Context::from_waker(&socket.waker), buffer) {
+                Poll::Ready(Ok((length, from))) => {
                     lock(&self.ready).queue.push_back(at);
-                    let (port, length) = (socket.address.port(), buffer.filled().len());
-                    return Poll::Ready(Arrival { port, from, length });
+                    return Poll::Ready(Arrival { port: socket.address.port(), from, length });
                 }
                 // Some systems report here that an earlier datagram found no listener.
                 Poll::Ready(Err(_)) => socket.waker.wake_by_ref(),
@@ -152,19 +150,25 @@ impl MediaSockets {
 
     /// Never waits, since late speech is of no use. `failed` hears of each datagram that is lost.
     pub(crate) fn send(&self, batch: &Batch, mut failed: impl FnMut(SocketAddr)) {
-        for Datagram { local, remote, bytes } in batch.datagrams() {
-            let from = self.sockets.partition_point(|own| own.address.port() < local.port());
-            let sockets =
-                self.sockets[from..].iter().take_while(|own| own.address.port() == local.port());
-            let socket = sockets
-                .filter(|own| own.address.is_ipv4() == remote.is_ipv4())
-                .min_by_key(|own| own.address != local);
-            if socket
-                .is_none_or(|own| SockRef::from(&own.udp).send_to(bytes, &remote.into()).is_err())
-            {
-                failed(remote);
+        let mut datagrams = batch.datagrams().peekable();
+        while let Some(first) = datagrams.next() {
+            let way = |datagram: &Datagram| (datagram.local, datagram.remote.is_ipv4());
+            let more = std::iter::from_fn(|| datagrams.next_if(|next| way(next) == way(&first)));
+            let burst = [first].into_iter().chain(more).map(|one| (one.remote, one.bytes));
+            match self.socket_for(&first) {
+                Some(own) => own.udp.send_all(&burst.collect::<Vec<_>>(), &mut failed),
+                None => burst.for_each(|(remote, _)| failed(remote)),
             }
         }
+    }
+
+    fn socket_for(&self, Datagram { local, remote, .. }: &Datagram) -> Option<&Socket> {
+        let from = self.sockets.partition_point(|own| own.address.port() < local.port());
+        let sockets =
+            self.sockets[from..].iter().take_while(|own| own.address.port() == local.port());
+        sockets
+            .filter(|own| own.address.is_ipv4() == remote.is_ipv4())
+            .min_by_key(|own| own.address != *local)
     }
 }
 

@@ -1,6 +1,7 @@
 //! The event loop: packets and the time go into the engine, and its output goes out.
 
 mod changes;
+mod errands;
 mod load;
 mod streams;
 
@@ -9,6 +10,7 @@ use std::future::poll_fn;
 use std::io;
 use std::net::{IpAddr, SocketAddr};
 use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::pin::pin;
 use std::task::Poll;
 use std::time::{Duration, Instant};
 
@@ -16,12 +18,12 @@ use shall_engine::Engine;
 use shall_media::switch::Batch;
 use shall_sip::{Flow, MAX_MESSAGE, Routing, Transmit, Transport};
 
-use tokio::net::TcpStream;
 use tokio::sync::mpsc;
 use tracing::{error, info, warn};
 
 use self::changes::Change;
 pub use self::changes::Reloader;
+use self::errands::{Errands, STOP_TICK};
 use crate::api::{Api, Gateways};
 use crate::config::Config;
 use crate::console::{Condition, Console, Metrics, Question, View};
@@ -30,18 +32,13 @@ use crate::intake::Intake;
 use crate::log::Log;
 use crate::media::{self, Arrival, MediaSockets};
 use crate::sockets::Listener;
-use crate::store::{Progress, Sqlite, Store, Writer};
+use crate::store::{Sqlite, Store, Writer};
 use crate::tcp::{Connections, Input};
 
 /// How many peers' views of a wildcard listener are remembered.
 const MAX_VIEWS: usize = 4096;
 /// The pause after a failed accept, which would most likely fail again at once.
 pub(crate) const ACCEPT_PAUSE: Duration = Duration::from_millis(100);
-
-/// How long peers have to answer our BYEs at the end: time for three repeats over UDP.
-const FAREWELL: Duration = Duration::from_secs(4);
-/// How often that is looked into; and how long connections then have to write what they hold.
-const STOP_TICK: Duration = Duration::from_millis(20);
 
 /// An engine with its sockets. It stays on the thread that made it.
 pub struct Server {
@@ -154,21 +151,20 @@ impl Server {
             let transports = if udp.is_some() { "UDP and TCP" } else { "TLS" };
             info!(sip = %address, peer = %self.routing.peer.remote, media = %self.media.summary(), stores = self.writer.is_some(), "listening on {transports}");
         }
-        let (console, mut questions) = Console::new();
+        let (console, questions) = Console::new();
         if let Some(api) = self.api.take() {
             api.spawn(&self.gateways, console);
         }
 
-        let mut shutdown = std::pin::pin!(shutdown);
-        let mut timer = std::pin::pin!(tokio::time::sleep(Duration::ZERO));
-        let mut buffer = vec![0; MAX_MESSAGE];
-        let (mut accept_after, mut worked) = (Instant::now(), Instant::now());
-        let (mut stop_by, mut ticks) = (None, tokio::time::interval(STOP_TICK));
-        ticks.set_missed_tick_behavior(tokio::time::MissedTickBehavior::Delay);
-        loop {
-            let pause = Some(accept_after).filter(|end| *end > Instant::now());
-            let deadline = self.engine.poll_timeout().into_iter().chain(pause).min();
-            if let Some(deadline) = deadline.filter(|at| *at != timer.deadline().into_std()) {
+        let shutdown = pin!(shutdown);
+        let mut errands = Errands::new(questions, shutdown);
+        let mut timer = pin!(tokio::time::sleep(Duration::ZERO));
+        let (mut buffer, mut worked) = (vec![0; MAX_MESSAGE], Instant::now());
+        while !errands.is_over {
+            let deadline = self.poll_timeout().into_iter().chain(errands.pause()).min();
+            // A timer that rings too early costs less than setting it anew after each message.
+            let is_sooner = |at: &Instant| timer.is_elapsed() || *at < timer.deadline().into_std();
+            if let Some(deadline) = deadline.filter(is_sooner) {
                 timer.as_mut().reset(deadline.into());
             }
             // Whatever else is ready goes before the next slice of the messages that wait.
@@ -177,44 +173,14 @@ impl Server {
             tokio::select! {
                 () = readable(&self.listeners), if has_room => self.read_datagrams(&mut buffer),
                 () = tokio::task::yield_now(), if has_work => is_their_turn = true,
-                (at, accepted) = accept(&self.listeners), if pause.is_none() => match accepted {
-                    Ok((stream, remote)) => self.admit(at, stream, remote),
-                    Err(error) => {
-                        warn!(%error, "cannot accept a connection");
-                        accept_after = Instant::now() + ACCEPT_PAUSE;
-                    }
-                },
                 arrival = self.media.receive() => {
                     if shall_media::floor::is_floor_packet(self.media.bytes(&arrival)) {
                         self.catch_up(&mut buffer).await;
                     }
                     self.handle_media(&arrival);
                 }
-                Some(input) = self.inputs.recv(), if has_room => self.handle_input(input),
-                Some(progress) = progress(&mut self.writer) => {
-                    if let Some(writer) = &mut self.writer {
-                        writer.handle(&mut self.engine, progress);
-                    }
-                }
-                Some(question) = questions.recv() => self.answer(question, stop_by.is_some()),
-                Some(change) = self.changes.recv() => self.handle_change(change),
-                Some(job) = self.embedded.next_job() => self.drive(job),
-                Some(input) = self.gateways.next_input() => {
-                    self.set_date();
-                    contain(|| self.gateways.handle_input(&mut self.engine, &mut self.log, input));
-                }
-                () = &mut timer, if deadline.is_some() => self.drive(Engine::handle_timeout),
-                () = &mut shutdown, if stop_by.is_none() => {
-                    info!(calls = self.engine.census().sessions, "stopping");
-                    stop_by = Some(Instant::now() + FAREWELL);
-                    self.drive(Engine::handle_shutdown);
-                }
-                _ = ticks.tick(), if stop_by.is_some() => {
-                    let is_over = stop_by < Some(Instant::now()) || self.engine.has_stopped();
-                    if is_over && self.writer.as_ref().is_none_or(Writer::has_settled) {
-                        break;
-                    }
-                }
+                () = &mut timer, if deadline.is_some() => self.handle_timeout(),
+                () = errands.ready(has_room) => self.run_an_errand(&mut errands, has_room),
             }
             self.flush().await;
             // Other inputs may hold up the messages for one slice, and no longer.
@@ -231,6 +197,20 @@ impl Server {
         }
         info!(refused = self.engine.excess_count(), dropped = self.log.dropped(), "stopped");
         is_stored
+    }
+
+    fn poll_timeout(&self) -> Option<Instant> {
+        let store = self.writer.as_ref().and_then(Writer::poll_timeout);
+        [self.engine.poll_timeout(), self.gateways.poll_timeout(), store]
+            .into_iter()
+            .flatten()
+            .min()
+    }
+
+    fn handle_timeout(&mut self) {
+        self.drive(Engine::handle_timeout);
+        contain(|| self.gateways.handle_timeout(&mut self.engine));
+        self.writer.iter_mut().for_each(|writer| writer.handle_timeout(&mut self.engine));
     }
 
     fn answer(&mut self, question: Question, is_stopping: bool) {
@@ -288,7 +268,7 @@ impl Server {
             let Some(at) = self.listeners.iter().position(|own| own.owns(flow)) else { continue };
             if let (Some(udp), Transport::Udp) = (&self.listeners[at].udp, flow.transport) {
                 // The transaction's timers deal with a datagram that did not leave.
-                if let Err(error) = udp.send_to(&bytes, flow.remote).await {
+                if let Err(error) = udp.send(&bytes, flow.remote).await {
                     warn!(to = %flow.remote, %error, "cannot send");
                 }
             } else {
@@ -320,23 +300,8 @@ fn contain(work: impl FnOnce()) {
 async fn readable(listeners: &[Listener]) {
     poll_fn(|context| {
         let mut sockets = listeners.iter().filter_map(|own| own.udp.as_ref());
-        let is_ready = sockets.any(|udp| udp.poll_recv_ready(context).is_ready());
+        let is_ready = sockets.any(|udp| udp.poll_readable(context).is_ready());
         if is_ready { Poll::Ready(()) } else { Poll::Pending }
-    })
-    .await
-}
-
-async fn progress(writer: &mut Option<Writer>) -> Option<Progress> {
-    Some(writer.as_mut()?.next().await)
-}
-
-async fn accept(listeners: &[Listener]) -> (usize, io::Result<(TcpStream, SocketAddr)>) {
-    poll_fn(|context| {
-        let mut polls = listeners
-            .iter()
-            .enumerate()
-            .map(|(at, own)| own.tcp.poll_accept(context).map(|r| (at, r)));
-        polls.find(Poll::is_ready).unwrap_or(Poll::Pending)
     })
     .await
 }

@@ -5,7 +5,9 @@ use std::net::{IpAddr, SocketAddr};
 
 use shall_sip::{Flow, Transport};
 use socket2::{Domain, Socket, Type};
-use tokio::net::{TcpListener, UdpSocket};
+use tokio::net::TcpListener;
+
+use crate::udp::Udp;
 
 /// Room for the responses to a large fan-out. The kernel may grant less.
 pub(crate) const RECEIVE_BUFFER: usize = 4 << 20;
@@ -15,7 +17,7 @@ pub(crate) struct Listener {
     advertise: Option<IpAddr>,
     /// What its connections carry. With TLS, it has no UDP socket.
     pub(crate) stream: Transport,
-    pub(crate) udp: Option<UdpSocket>,
+    pub(crate) udp: Option<Udp>,
     pub(crate) tcp: TcpListener,
 }
 
@@ -53,14 +55,14 @@ impl Listener {
         let udp = bound(address, Type::DGRAM)?;
         // Some systems refuse a size above their limit, and the default then has to do.
         let _ = udp.set_recv_buffer_size(RECEIVE_BUFFER);
-        let udp = UdpSocket::from_std(udp.into())?;
-        Self::listen(udp.local_addr()?, advertise, Some(udp))
+        let address = udp.local_addr()?.as_socket().unwrap_or(address);
+        Self::listen(address, advertise, Some(Udp::new(udp)?))
     }
 
     fn listen(
         address: SocketAddr,
         advertise: Option<IpAddr>,
-        udp: Option<UdpSocket>,
+        udp: Option<Udp>,
     ) -> io::Result<Self> {
         let tcp = bound(address, Type::STREAM)?;
         tcp.listen(1024)?;

@@ -1,8 +1,10 @@
 //! A set of keys, each due at one time.
 
-use std::collections::{BTreeMap, HashMap};
+use std::collections::BTreeMap;
 use std::hash::Hash;
 use std::time::Instant;
+
+use foldhash::HashMap;
 
 /// Keys that are due at the same time come out in the order in which they were set.
 #[derive(Debug)]
@@ -14,7 +16,7 @@ pub struct Deadlines<K> {
 
 impl<K> Default for Deadlines<K> {
     fn default() -> Self {
-        Self { by_time: BTreeMap::new(), by_key: HashMap::new(), sequence: 0 }
+        Self { by_time: BTreeMap::new(), by_key: HashMap::default(), sequence: 0 }
     }
 }
 

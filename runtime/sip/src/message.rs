@@ -6,6 +6,7 @@ use rsip::Method;
 
 use crate::headers::Headers;
 use crate::status::reason_phrase;
+use crate::syntax;
 
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub enum Message {
@@ -16,6 +17,8 @@ pub enum Message {
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub struct Request {
     pub(crate) method: ByteString,
+    /// `None` for an extension method.
+    known: Option<Method>,
     pub uri: ByteString,
     pub headers: Headers,
     pub body: Bytes,
@@ -51,6 +54,7 @@ impl Request {
         let name = METHODS.iter().find(|known| known.0 == method).map_or("", |known| known.1);
         Self {
             method: ByteString::from_static(name),
+            known: Some(method),
             uri: uri.into(),
             headers: Headers::default(),
             body: Bytes::new(),
@@ -59,16 +63,34 @@ impl Request {
 
     /// A request with an extension method.
     pub fn named(method: &'static str, uri: &str) -> Self {
-        Self { method: ByteString::from_static(method), ..Self::new(Method::Message, uri) }
+        Self::read(method, uri.into(), Headers::default(), Bytes::new())
+    }
+
+    /// Method names are case-sensitive (RFC 3261 7.1).
+    pub(crate) fn read(method: &str, uri: ByteString, headers: Headers, body: Bytes) -> Self {
+        let known = METHODS.iter().find(|known| known.1 == method);
+        let method = known.map_or_else(|| method.into(), |known| ByteString::from_static(known.1));
+        Self { method, known: known.map(|known| known.0), uri, headers, body }
+    }
+
+    /// The same method and body, with another target and other headers.
+    pub(crate) fn readdressed(&self, uri: ByteString, headers: Headers) -> Self {
+        Self {
+            method: self.method.clone(),
+            known: self.known,
+            uri,
+            headers,
+            body: self.body.clone(),
+        }
     }
 
     pub fn with_content(self, headers: Headers, body: Bytes) -> Self {
         Self { headers, body, ..self }
     }
 
-    /// `None` for an extension method. Method names are case-sensitive (RFC 3261 7.1).
+    /// `None` for an extension method.
     pub fn method(&self) -> Option<Method> {
-        METHODS.iter().find(|known| self.method == known.1).map(|known| known.0)
+        self.known
     }
 
     pub fn method_name(&self) -> &str {
@@ -80,7 +102,12 @@ impl Request {
     }
 
     pub fn to_bytes(&self) -> Bytes {
-        write([&self.method, &self.uri, "SIP/2.0"], &self.headers, &self.body)
+        self.begin(0).finish()
+    }
+
+    /// `more` is the room for the lines that go before its own.
+    pub(crate) fn begin(&self, more: usize) -> Writer<'_> {
+        Writer::new([&self.method, &self.uri, "SIP/2.0"], &self.headers, &self.body, more)
     }
 }
 
@@ -94,7 +121,7 @@ impl Response {
         }
     }
 
-    pub fn with(mut self, name: &'static str, value: impl Into<ByteString>) -> Self {
+    pub fn with(mut self, name: &str, value: impl AsRef<str>) -> Self {
         self.headers.push(name, value);
         self
     }
@@ -108,7 +135,14 @@ impl Response {
     }
 
     pub fn to_bytes(&self) -> Bytes {
-        write(["SIP/2.0", &self.status.to_string(), &self.reason], &self.headers, &self.body)
+        self.begin(0).finish()
+    }
+
+    /// `more` is the room for the lines that go before its own.
+    pub(crate) fn begin(&self, more: usize) -> Writer<'_> {
+        let mut digits = itoa::Buffer::new();
+        let start = ["SIP/2.0", digits.format(self.status), &self.reason];
+        Writer::new(start, &self.headers, &self.body, more)
     }
 }
 
@@ -135,31 +169,45 @@ impl Message {
     }
 }
 
-/// Content-Length is always the body's own.
-fn write([first, second, third]: [&str; 3], headers: &Headers, body: &[u8]) -> Bytes {
-    let size: usize = headers.iter().map(|(name, value)| name.len() + value.len() + 4).sum();
-    let mut out = Vec::with_capacity(second.len() + third.len() + size + body.len() + 48);
-    write_line(&mut out, &[first, " ", second, " ", third]);
-    for (name, value) in headers.iter() {
-        if !name.eq_ignore_ascii_case("Content-Length") {
-            write_line(&mut out, &[name, ": ", value]);
-        }
-    }
-    write_line(&mut out, &["Content-Length: ", &body.len().to_string()]);
-    write_line(&mut out, &[]);
-    out.extend_from_slice(body);
-    out.into()
+/// A message whose start line has been written. Lines may be put before its own.
+pub(crate) struct Writer<'a> {
+    out: Vec<u8>,
+    headers: &'a Headers,
+    body: &'a [u8],
 }
 
-/// Line breaks inside a piece become spaces, so that no text can start a header of its own.
-fn write_line(out: &mut Vec<u8>, pieces: &[&str]) {
-    let mut start = out.len();
-    for piece in pieces {
-        out.extend_from_slice(piece.as_bytes());
+impl<'a> Writer<'a> {
+    fn new(start: [&str; 3], headers: &'a Headers, body: &'a [u8], more: usize) -> Self {
+        let [first, second, third] = start;
+        let size = second.len() + third.len() + more + headers.size() + body.len() + 48;
+        let mut writer = Self { out: Vec::with_capacity(size), headers, body };
+        writer.line(&[first, " ", second, " ", third]);
+        writer
     }
-    while let Some(at) = memchr::memchr2(b'\r', b'\n', &out[start..]) {
-        start += at;
-        out[start] = b' ';
+
+    /// Line breaks inside a piece become spaces, so that no text can start a header of its own.
+    pub(crate) fn line(&mut self, pieces: &[&str]) {
+        let mut start = self.out.len();
+        for piece in pieces {
+            self.out.extend_from_slice(piece.as_bytes());
+        }
+        while let Some(at) = memchr::memchr2(b'\r', b'\n', &self.out[start..]) {
+            start += at;
+            self.out[start] = b' ';
+        }
+        self.out.extend_from_slice(b"\r\n");
     }
-    out.extend_from_slice(b"\r\n");
+
+    /// Content-Length is always the body's own.
+    pub(crate) fn finish(mut self) -> Bytes {
+        for (name, value) in self.headers.iter() {
+            if !syntax::same(name, "Content-Length") {
+                self.line(&[name, ": ", value]);
+            }
+        }
+        self.line(&["Content-Length: ", itoa::Buffer::new().format(self.body.len())]);
+        self.out.extend_from_slice(b"\r\n");
+        self.out.extend_from_slice(self.body);
+        self.out.into()
+    }
 }

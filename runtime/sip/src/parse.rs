@@ -1,7 +1,6 @@
-//! Bytes into a [`Message`], without copying them (RFC 3261 7, 18.3).
+//! Bytes into a [`Message`] (RFC 3261 7, 18.3).
 
-use bytes::Bytes;
-use bytestring::ByteString;
+use bytes::{Buf, Bytes};
 
 use crate::headers::Headers;
 use crate::message::{Message, Request, Response};
@@ -64,35 +63,35 @@ pub struct Malformed {
 impl Message {
     /// Reads one message. Bytes after the body are ignored (RFC 3261 18.3). Bare LF line ends
     /// are accepted, and bytes in a header that are not UTF-8 become U+FFFD.
-    pub fn parse(bytes: Bytes) -> Result<Self, Malformed> {
-        let bytes = bytes.slice(bytes.len() - bytes.trim_ascii_start().len()..);
+    pub fn parse(mut bytes: Bytes) -> Result<Self, Malformed> {
+        bytes.advance(bytes.len() - bytes.trim_ascii_start().len());
         let mut fault = (bytes.len() > MAX_MESSAGE).then_some(ParseError::TooLarge);
         let end = head_end(&bytes, 0).unwrap_or_else(|| {
             fault.get_or_insert(ParseError::Unterminated);
             bytes.len()
         });
-        let head = ByteString::from_utf8(bytes.slice(..end))
-            .unwrap_or_else(|_| String::from_utf8_lossy(&bytes[..end]).into_owned().into());
-        let mut lines = head.lines();
+        let head = str::from_utf8(&bytes[..end])
+            .map_or_else(|_| String::from_utf8_lossy(&bytes[..end]), Into::into);
+        let mut lines = lines(&head);
         let start = lines.next().unwrap_or_default();
         let headers = read_headers(&head, lines, &mut fault);
-        let body = read_body(&headers, bytes.slice(end..)).unwrap_or_else(|error| {
+        let body = read_body(&headers, &bytes, end).unwrap_or_else(|error| {
             fault.get_or_insert(error);
             Bytes::new()
         });
 
-        if start.get(..4).is_some_and(|name| name.eq_ignore_ascii_case("SIP/")) {
+        if names_sip(start) {
             let checked = fault.map_or_else(|| check_headers(&headers), Err);
             let (status, reason) = checked
                 .and_then(|()| status_line(start).ok_or(ParseError::StartLine))
                 .map_err(|error| Malformed { error, request: None })?;
             return Ok(Self::Response(Response { status, reason: reason.into(), headers, body }));
         }
-        let mut words = start.split_ascii_whitespace().map(|word| head.slice_ref(word));
+        let mut words = start.split_ascii_whitespace();
         let (method, uri) = (words.next().unwrap_or_default(), words.next().unwrap_or_default());
-        let request = Request { method, uri, headers, body };
+        let request = Request::read(method, uri.into(), headers, body);
         let version = words.next().filter(|_| words.next().is_none()).unwrap_or_default();
-        match fault.map_or_else(|| check_request(&request, &version), Err) {
+        match fault.map_or_else(|| check_request(&request, version), Err) {
             Ok(()) => Ok(Self::Request(request)),
             Err(error) => Err(Malformed { error, request: Some(Box::new(request)) }),
         }
@@ -108,17 +107,34 @@ pub(crate) fn head_end(bytes: &[u8], from: usize) -> Option<usize> {
     })
 }
 
+/// As `str::lines`, which is slow to find their ends.
+fn lines(mut rest: &str) -> impl Iterator<Item = &str> {
+    std::iter::from_fn(move || {
+        let Some(end) = memchr::memchr(b'\n', rest.as_bytes()) else {
+            return Some(std::mem::take(&mut rest)).filter(|last| !last.is_empty());
+        };
+        let line = &rest[..end];
+        rest = &rest[end + 1..];
+        Some(line.strip_suffix('\r').unwrap_or(line))
+    })
+}
+
 fn read_headers<'a>(
-    head: &ByteString,
+    head: &str,
     lines: impl Iterator<Item = &'a str>,
     fault: &mut Option<ParseError>,
 ) -> Headers {
-    let mut headers = Headers::default();
+    let place = |piece: &str| {
+        let start = piece.as_ptr().addr() - head.as_ptr().addr();
+        start..start + piece.len()
+    };
+    let mut headers = Headers::reading(head);
     let mut lines = lines.filter(|line| !line.is_empty()).peekable();
     let mut count = 0;
     while let Some(line) = lines.next() {
-        let field = line.split_once(':').map(|(name, value)| (name.trim_ascii(), value));
-        let Some((name, value)) = field.filter(|(name, _)| syntax::is_token(name)) else {
+        let (name, rest) = syntax::TOKEN.take(line.trim_ascii_start());
+        let Some(value) = rest.trim_ascii_start().strip_prefix(':').filter(|_| !name.is_empty())
+        else {
             fault.get_or_insert(ParseError::HeaderLine);
             continue;
         };
@@ -126,31 +142,34 @@ fn read_headers<'a>(
         while let Some(more) = lines.next_if(|line| line.starts_with([' ', '\t'])) {
             folded.extend([" ", more.trim_ascii()]);
         }
-        let value = match value.trim_ascii() {
-            value if folded.is_empty() => head.slice_ref(value),
-            value => format!("{value}{folded}").trim_ascii().into(),
-        };
         count += 1;
         if count > MAX_HEADERS {
             // Reading goes on: the headers that a 400 needs may come last.
             fault.get_or_insert(ParseError::TooManyHeaders);
         }
-        headers.push_named(head.slice_ref(name), value);
+        match value.trim_ascii() {
+            value if folded.is_empty() => headers.push_read(place(name), place(value)),
+            value => headers.push(name, format!("{value}{folded}").trim_ascii()),
+        }
     }
     headers
 }
 
-fn read_body(headers: &Headers, rest: Bytes) -> Result<Bytes, ParseError> {
+fn read_body(headers: &Headers, bytes: &Bytes, start: usize) -> Result<Bytes, ParseError> {
     let mut lengths = headers.lines("Content-Length").map(syntax::number);
-    let Some(length) = lengths.next() else { return Ok(rest) };
+    let Some(length) = lengths.next() else { return Ok(bytes.slice(start..)) };
     if lengths.any(|other| other != length) {
         return Err(ParseError::Repeated("Content-Length"));
     }
     match length.ok_or(ParseError::Invalid("Content-Length"))? as usize {
-        length if length <= rest.len() => Ok(rest.slice(..length)),
+        length if length <= bytes.len() - start => Ok(bytes.slice(start..start + length)),
         length if length > MAX_MESSAGE => Err(ParseError::TooLarge),
         _ => Err(ParseError::Truncated),
     }
+}
+
+fn names_sip(text: &str) -> bool {
+    text.get(..4).is_some_and(|name| name.eq_ignore_ascii_case("SIP/"))
 }
 
 fn status_line(line: &str) -> Option<(u16, &str)> {
@@ -161,11 +180,10 @@ fn status_line(line: &str) -> Option<(u16, &str)> {
 }
 
 fn check_request(request: &Request, version: &str) -> Result<(), ParseError> {
-    let version = version.to_ascii_uppercase();
-    if !syntax::is_token(&request.method) || !version.starts_with("SIP/") {
+    if !syntax::is_token(&request.method) || !names_sip(version) {
         return Err(ParseError::StartLine);
     }
-    if version != "SIP/2.0" {
+    if !syntax::same(version, "SIP/2.0") {
         return Err(ParseError::Version);
     }
     Uri::parse(&request.uri).ok_or(ParseError::RequestUri)?;

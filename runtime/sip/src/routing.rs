@@ -22,16 +22,20 @@ impl Transport {
     pub fn is_stream(self) -> bool {
         matches!(self, Self::Tcp | Self::Tls)
     }
-}
 
-impl fmt::Display for Transport {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(match self {
+    pub fn name(self) -> &'static str {
+        match self {
             Self::Udp => "UDP",
             Self::Tcp => "TCP",
             Self::Tls => "TLS",
             Self::Internal => "INTERNAL",
-        })
+        }
+    }
+}
+
+impl fmt::Display for Transport {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(self.name())
     }
 }
 
@@ -47,13 +51,15 @@ pub struct Flow {
 impl Flow {
     /// A URI that leads back to us along this flow.
     pub fn local_uri(&self, user: Option<&str>) -> String {
-        let user = user.map(|user| format!("{user}@")).unwrap_or_default();
-        let transport = match self.transport {
+        let mut uri = String::with_capacity(96);
+        uri.push_str("sip:");
+        user.into_iter().for_each(|user| uri.extend([user, "@"]));
+        crate::syntax::push_address(&mut uri, self.local);
+        uri + match self.transport {
             Transport::Tcp => ";transport=tcp",
             Transport::Tls => ";transport=tls",
             Transport::Udp | Transport::Internal => "",
-        };
-        format!("sip:{user}{}{transport}", self.local)
+        }
     }
 }
 
@@ -135,9 +141,12 @@ impl Routing {
             || self.trusted.iter().any(|net| net.contains(&ip))
     }
 
-    /// Where a request outside a dialog goes, given the canonical form and the host of its URI.
-    pub(crate) fn route(&self, identity: &str, host: &str) -> Flow {
-        let by_domain = || self.routes.get(&host.to_ascii_lowercase());
+    /// Where a request outside a dialog goes, given the canonical form of its URI.
+    pub(crate) fn route(&self, identity: &str) -> Flow {
+        if self.routes.is_empty() {
+            return self.peer;
+        }
+        let by_domain = || self.routes.get(Uri::parse(identity)?.host);
         *self.routes.get(identity).or_else(by_domain).unwrap_or(&self.peer)
     }
 

@@ -1,6 +1,5 @@
 //! One hop of a Via header (RFC 3261 20.42), and what a server adds to it (18.2.1, RFC 3581).
 
-use std::fmt::Write;
 use std::net::{IpAddr, SocketAddr};
 
 use crate::syntax;
@@ -17,8 +16,8 @@ pub struct Via<'a> {
 impl<'a> Via<'a> {
     pub fn parse(text: &'a str) -> Option<Self> {
         let (hop, params) = syntax::value_and_params(text);
-        let rest = hop.splitn(3, '/').nth(2)?.trim_ascii();
-        let (transport, sent_by) = rest.split_once([' ', '\t'])?;
+        let rest = syntax::cut(syntax::cut(hop, b'/')?.1, b'/')?.1.trim_ascii();
+        let (transport, sent_by) = syntax::first_word(rest)?;
         let (host, port) = syntax::host_port(sent_by.trim_ascii())?;
         syntax::is_token(transport).then_some(Self { transport, host, port, params })
     }
@@ -33,20 +32,27 @@ impl<'a> Via<'a> {
 
     /// The hop as responses carry it: with the address that the request really came from.
     pub(crate) fn stamped(&self, source: SocketAddr) -> String {
-        let mut hop = format!("SIP/2.0/{} {}", self.transport, self.host);
-        hop.extend(self.port.map(|port| format!(":{port}")));
+        let mut hop = String::with_capacity(self.host.len() + self.params.len() + 64);
+        hop.extend(["SIP/2.0/", self.transport, " ", self.host]);
+        if let Some(port) = self.port {
+            hop.push(':');
+            syntax::push_number(&mut hop, port.into());
+        }
+        let mut has_rport = false;
         for param in syntax::split(self.params, b';') {
-            let name = param.split('=').next().unwrap_or_default().trim_ascii();
-            if !name.eq_ignore_ascii_case("rport") && !name.eq_ignore_ascii_case("received") {
-                hop.extend([";", param]);
+            match syntax::name_and_value(param).0 {
+                name if syntax::same(name, "rport") => has_rport = true,
+                name if syntax::same(name, "received") => {}
+                _ => hop.extend([";", param]),
             }
         }
-        let claimed = self.host.trim_matches(['[', ']']).parse::<IpAddr>();
-        if self.asks_for_rport() || claimed != Ok(source.ip()) {
-            let _ = write!(hop, ";received={}", source.ip());
+        if has_rport || self.host.trim_matches(['[', ']']).parse::<IpAddr>() != Ok(source.ip()) {
+            hop.push_str(";received=");
+            syntax::push_ip(&mut hop, source.ip());
         }
-        if self.asks_for_rport() {
-            let _ = write!(hop, ";rport={}", source.port());
+        if has_rport {
+            hop.push_str(";rport=");
+            syntax::push_number(&mut hop, source.port().into());
         }
         hop
     }

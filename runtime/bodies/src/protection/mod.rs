@@ -4,9 +4,12 @@ mod encryption;
 mod key;
 mod signature;
 
+use std::sync::LazyLock;
+
 use bergshamra_xml::uppsala::Parser;
 use bergshamra_xml::{Document, NodeId};
 use bytes::Bytes;
+use memchr::memmem::Finder;
 
 pub use self::encryption::{Ciphertext, Item};
 pub use self::key::Key;
@@ -50,9 +53,9 @@ impl Envelope {
     /// Whether a body is worth opening. This costs far less than opening it. A zero byte may
     /// be UTF-16, in which the other signs would not show.
     pub fn may_be_protected(body: &[u8]) -> bool {
-        ["ncrypt", "NCRYPT", "Signature", "-signed", "\0"]
-            .iter()
-            .any(|sign| memchr::memmem::find(body, sign.as_bytes()).is_some())
+        static SIGNS: LazyLock<[Finder; 4]> =
+            LazyLock::new(|| ["ncrypt", "NCRYPT", "Signature", "-signed"].map(Finder::new));
+        SIGNS.iter().any(|sign| sign.find(body).is_some()) || memchr::memchr(0, body).is_some()
     }
 
     pub fn open(whole: Part) -> Result<Self, BodyError> {

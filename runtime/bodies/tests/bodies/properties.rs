@@ -139,7 +139,7 @@ proptest! {
         let mut sdp = Sdp::parse(OFFER.as_bytes()).unwrap();
         let breaks = |sdp: &Sdp| sdp.write().iter().filter(|byte| b"\r\n".contains(byte)).count();
         let before = breaks(&sdp);
-        sdp.speech_mut().unwrap().formats[0].parameters = Some(text);
+        sdp.speech_mut().unwrap().formats[0].parameters = Some(text.into());
         prop_assert_eq!(breaks(&sdp), before);
     }
 }

@@ -1,10 +1,11 @@
 //! Which case an entry belongs to, and which cases make room.
 
-use std::collections::{BTreeMap, HashMap, VecDeque};
-use std::hash::{BuildHasher, Hash, RandomState};
+use std::collections::{BTreeMap, VecDeque};
+use std::hash::{BuildHasher, RandomState};
 use std::sync::Arc;
 use std::time::Instant;
 
+use foldhash::HashMap;
 use slotmap::SlotMap;
 
 use super::{Case, Entry, Happening, HistoryLimits};
@@ -79,7 +80,7 @@ impl Archive {
             slots: SlotMap::default(),
             rows: Default::default(),
             hasher: RandomState::new(),
-            index: HashMap::new(),
+            index: HashMap::default(),
             current: None,
             is_strange: false,
             steps: Vec::new(),
@@ -99,8 +100,13 @@ impl Archive {
         (self.slots.len(), self.rows.iter().map(|row| row.size).sum())
     }
 
-    pub(super) fn key(&self, name: impl Hash) -> u64 {
-        self.hasher.hash_one(name) ^ u64::from(self.is_strange)
+    pub(super) fn key(&self, call_id: &[u8]) -> u64 {
+        self.hasher.hash_one(call_id) ^ u64::from(self.is_strange)
+    }
+
+    /// A leg's number is random already.
+    pub(super) fn key_of_leg(&self, number: u64) -> u64 {
+        number ^ u64::from(self.is_strange)
     }
 
     pub(super) fn find(&self, key: u64) -> Option<CaseId> {
@@ -123,7 +129,7 @@ impl Archive {
 
     pub(super) fn open(&mut self) -> CaseId {
         (self.opened, self.stamp) = (self.opened + 1, self.stamp + 1);
-        let entries = VecDeque::with_capacity(4);
+        let entries = VecDeque::with_capacity(8);
         let case = Arc::new(Case { number: self.opened, entries, ..Case::default() });
         let (shelf, stamp) = (Shelf::Others, self.stamp);
         let id = self.slots.insert(Slot { case, keys: Vec::new(), shelf, stamp, size: EMPTY_SIZE });
@@ -231,8 +237,19 @@ impl Archive {
         slot.size += entry.size();
         let case = Arc::make_mut(&mut slot.case);
         case.entries.push_back(entry);
-        while slot.size > MAX_CASE.min(self.limits.bytes / 12) && case.entries.len() > 2 {
-            let dropped = case.entries.remove(HEAD.min(case.entries.len() / 2));
+        let most = MAX_CASE.min(self.limits.bytes / 12);
+        if slot.size > most && case.entries.len() > 2 {
+            // It makes room for many entries at once, since each gap moves the head.
+            let first = HEAD.min(case.entries.len() / 2);
+            let mut end = first;
+            while slot.size > most - most / 16 && end + 1 < case.entries.len() {
+                slot.size -= case.entries[end].size();
+                end += 1;
+            }
+            case.omitted += case.entries.drain(first..end).len();
+        }
+        while slot.size > most && case.entries.len() > 2 {
+            let dropped = case.entries.remove(case.entries.len() / 2);
             slot.size -= dropped.map_or(0, |entry| entry.size());
             case.omitted += 1;
         }

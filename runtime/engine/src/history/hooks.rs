@@ -86,12 +86,14 @@ impl Recorder {
     }
 
     pub(crate) fn case_of(&self, leg: &Dialog) -> Option<u64> {
-        self.with(|archive| Some(archive.case(archive.find(archive.key(leg.number()))?)?.number))?
+        self.with(|archive| {
+            Some(archive.case(archive.find(archive.key_of_leg(leg.number()))?)?.number)
+        })?
     }
 
     /// What follows is about this leg.
     pub(crate) fn attend(&self, leg: &Dialog) {
-        self.with(|archive| archive.turn_to(archive.find(archive.key(leg.number()))));
+        self.with(|archive| archive.turn_to(archive.find(archive.key_of_leg(leg.number()))));
     }
 
     pub(crate) fn attend_to_timer(&self, owner: &Owner) {
@@ -107,7 +109,7 @@ impl Recorder {
 
     pub(crate) fn attached(&self, leg: &Dialog) {
         self.with(|archive| {
-            let id = archive.find_or_link(archive.key(leg.number()));
+            let id = archive.find_or_link(archive.key_of_leg(leg.number()));
             archive.turn_to(Some(id));
             archive.promote(id, Shelf::Calls);
             let group = leg.group();
@@ -125,7 +127,7 @@ impl Recorder {
     /// `leg` is that of the call that the order is about.
     pub(crate) fn order(&self, order: &Order, request: &Received, leg: Option<&Dialog>) {
         self.with(|archive| {
-            let id = leg.and_then(|leg| archive.find(archive.key(leg.number())));
+            let id = leg.and_then(|leg| archive.find(archive.key_of_leg(leg.number())));
             let id = id.unwrap_or_else(|| archive.open());
             archive.turn_to(Some(id));
             if order.details.alert.is_some() {
@@ -146,7 +148,7 @@ impl Recorder {
                 reason: news.reason.clone(),
                 ..signal(&news.radio, news.kind.clone(), subject, &news.details)
             });
-            let Some(id) = leg.and_then(|leg| archive.find(archive.key(leg))) else {
+            let Some(id) = leg.and_then(|leg| archive.find(archive.key_of_leg(leg))) else {
                 return archive.add_to_current(what);
             };
             if news.status.is_some_and(is_refusal) && was_ordered_by(archive, id, &news.radio) {
@@ -201,7 +203,7 @@ impl Node {
     /// A datagram between two of our own legs is kept once, when it is sent.
     pub(crate) fn record_floor(&self, leg: &Dialog, is_sent: bool, datagram: &[u8]) {
         self.history.with(|archive| {
-            let id = archive.find(archive.key(leg.number()));
+            let id = archive.find(archive.key_of_leg(leg.number()));
             if !is_sent {
                 archive.turn_to(id);
             }

@@ -8,10 +8,11 @@ mod forward;
 mod line;
 mod ports;
 
-use std::collections::{HashMap, VecDeque};
+use std::collections::VecDeque;
 use std::net::{IpAddr, SocketAddr};
 use std::time::Instant;
 
+use foldhash::HashMap;
 use slotmap::SlotMap;
 
 pub use self::batch::{Batch, Datagram};
@@ -73,8 +74,8 @@ impl<T: Clone> Switch<T> {
     pub fn new(pairs: &[Pair]) -> Self {
         Self {
             lines: SlotMap::default(),
-            rooms: HashMap::new(),
-            inside: HashMap::new(),
+            rooms: HashMap::default(),
+            inside: HashMap::default(),
             ports: Ports::new(pairs),
             out: Batch::default(),
             inward: VecDeque::new(),

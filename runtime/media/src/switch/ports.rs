@@ -4,8 +4,10 @@
 //! pair serves all whose address is known in time and is not there yet. Any other line gets a pair
 //! to itself while one is free.
 
-use std::collections::{HashMap, VecDeque};
+use std::collections::VecDeque;
 use std::net::SocketAddr;
+
+use foldhash::HashMap;
 
 use super::LineId;
 
@@ -59,7 +61,7 @@ impl Ports {
                 .collect(),
             free: (1..pairs.len()).collect(),
             last_shared: 0,
-            senders: HashMap::new(),
+            senders: HashMap::default(),
         }
     }
 

@@ -38,13 +38,8 @@ pub(crate) enum Input {
     Left(GatewayId),
     Speech(GatewayId, CallId, Vec<i16>),
     Link(LinkInput),
-    /// A frame of speech is due, or a link's timer.
-    Timeout,
     List(oneshot::Sender<Vec<Value>>),
-    Refused {
-        from: SocketAddr,
-        cause: &'static str,
-    },
+    Refused { from: SocketAddr, cause: &'static str },
 }
 
 /// Where an order came from, and where its outcome goes.
@@ -151,15 +146,21 @@ impl Gateways {
     }
 
     pub(crate) async fn next_input(&mut self) -> Option<Input> {
-        let due = self.links.poll_timeout().into_iter().chain(self.speech.poll_timeout()).min();
-        let timeout = async {
-            tokio::time::sleep_until(due?.into()).await;
-            due
-        };
         tokio::select! {
             input = self.inputs.recv() => input,
             Some(input) = self.links.next_input() => Some(Input::Link(input)),
-            Some(_) = timeout => Some(Input::Timeout),
+        }
+    }
+
+    /// When a frame of speech is due, or a link's timer.
+    pub(crate) fn poll_timeout(&self) -> Option<Instant> {
+        self.links.poll_timeout().into_iter().chain(self.speech.poll_timeout()).min()
+    }
+
+    pub(crate) fn handle_timeout(&mut self, engine: &mut Engine) {
+        if self.poll_timeout().is_some_and(|due| due <= Instant::now()) {
+            self.links.handle_timeout(engine, Instant::now());
+            self.speech.handle_timeout(engine, Instant::now());
         }
     }
 
@@ -175,10 +176,6 @@ impl Gateways {
                 Some((from, cause)) => log.count_drop(from, cause, Instant::now()),
                 None => self.links.handle_input(engine, Instant::now(), input),
             },
-            Input::Timeout => {
-                self.links.handle_timeout(engine, Instant::now());
-                self.speech.handle_timeout(engine, Instant::now());
-            }
             Input::List(reply) => drop(reply.send(self.list())),
             Input::Refused { from, cause } => log.count_drop(from, cause, Instant::now()),
         }

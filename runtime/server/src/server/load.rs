@@ -36,7 +36,7 @@ impl Server {
         for at in 0..self.listeners.len() {
             for _ in 0..MAX_READS {
                 let udp = self.listeners[at].udp.as_ref().filter(|_| !self.intake.is_full());
-                match udp.map(|udp| udp.try_recv_from(buffer)) {
+                match udp.map(|udp| udp.try_receive(buffer)) {
                     Some(Ok((length, remote))) => {
                         let flow = self.flow(at, Transport::Udp, remote);
                         self.take_in(flow, Bytes::copy_from_slice(&buffer[..length]));

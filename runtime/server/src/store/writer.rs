@@ -82,18 +82,20 @@ impl Writer {
         }
     }
 
-    pub(crate) async fn next(&mut self) -> Progress {
-        let due = self.due.filter(|_| self.health != StoreHealth::Failing);
-        let overdue = async {
-            match due {
-                Some(due) => tokio::time::sleep_until(due.into()).await,
-                None => std::future::pending().await,
-            }
-        };
-        tokio::select! {
-            biased;
-            Some(progress) = self.progress.recv() => progress,
-            () = overdue => Progress::Failed(format!("a commit takes over {:?}", self.patience)),
+    pub(crate) async fn next(&mut self) -> Option<Progress> {
+        self.progress.recv().await
+    }
+
+    pub(crate) fn poll_timeout(&self) -> Option<Instant> {
+        self.due.filter(|_| self.health != StoreHealth::Failing)
+    }
+
+    /// A commit whose report has come, and is only unread, is not overdue.
+    pub(crate) fn handle_timeout(&mut self, engine: &mut Engine) {
+        if self.poll_timeout().is_some_and(|due| due <= Instant::now()) {
+            let overdue = |_| Progress::Failed(format!("a commit takes over {:?}", self.patience));
+            let progress = self.progress.try_recv().unwrap_or_else(overdue);
+            self.handle(engine, progress);
         }
     }
 
@@ -221,8 +223,13 @@ mod tests {
         assert!(engine.poll_radio().is_none() && engine.poll_transmit().is_none());
 
         for health in [StoreHealth::Failing, StoreHealth::Short, StoreHealth::Sound] {
-            let progress = writer.next().await;
-            writer.handle(&mut engine, progress);
+            if let Some(due) = writer.poll_timeout() {
+                tokio::time::sleep_until(due.into()).await;
+                writer.handle_timeout(&mut engine);
+            } else {
+                let progress = writer.next().await.unwrap();
+                writer.handle(&mut engine, progress);
+            }
             assert_eq!(writer.health, health);
             if health == StoreHealth::Failing {
                 assert!(

@@ -10,6 +10,7 @@ use super::{ClientId, DialogId, Endpoint, T1, T2, T4, TIMEOUT, Timer, Token};
 use crate::headers::Headers;
 use crate::message::{Request, Response};
 use crate::routing::{Flow, Source, Transport};
+use crate::syntax;
 
 const COOKIE: &str = "z9hG4bK";
 /// How long an INVITE may ring before we cancel it; a proxy's timer C (RFC 3261 16.6).
@@ -34,7 +35,7 @@ enum Cancel {
 pub(super) struct Client {
     branch: Token,
     pub(super) outgoing: Outgoing,
-    /// The request as it left, less its Via.
+    /// The request as it left, less its Via. Of a MESSAGE, it may have only the To.
     pub(super) request: Request,
     /// What a repeat sends: the request, or the ACK for a failed INVITE.
     bytes: Bytes,
@@ -62,6 +63,13 @@ impl Client {
             && (self.request.is(Method::Bye) || self.request.is(Method::Cancel))
     }
 
+    /// Frees what only a request that is written anew needs. An alert has a thousand under way.
+    fn forget_content(&mut self) {
+        self.request.headers = self.request.headers.only("To");
+        self.outgoing.request.headers = Headers::default();
+        (self.request.body, self.outgoing.request.body) = Default::default();
+    }
+
     /// A CANCEL, or the ACK for a failure (RFC 3261 9.1, 17.1.1.3).
     fn companion(&self, method: Method, to: &Headers) -> Request {
         let mut request = Request::new(method, self.request.uri.clone());
@@ -76,12 +84,11 @@ impl Client {
 }
 
 pub(super) fn with_via(request: &Request, flow: Flow, branch: Token) -> Bytes {
-    let via = format!("SIP/2.0/{} {};branch={COOKIE}{branch};rport", flow.transport, flow.local);
-    let mut request = request.clone();
-    let rest = std::mem::take(&mut request.headers);
-    request.headers.push("Via", via);
-    request.headers.append(&rest);
-    request.to_bytes()
+    let mut local = String::with_capacity(24);
+    syntax::push_address(&mut local, flow.local);
+    let (mut out, transport, branch) = (request.begin(96), flow.transport.name(), branch.digits());
+    out.line(&["Via: SIP/2.0/", transport, " ", &local, ";branch=", COOKIE, &branch, ";rport"]);
+    out.finish()
 }
 
 impl Endpoint {
@@ -116,6 +123,10 @@ impl Endpoint {
             rseqs: Vec::new(),
             acks: Vec::new(),
         });
+        let client = &mut self.clients[id];
+        if client.request.is(Method::Message) && fallback.is_none() {
+            client.forget_content();
+        }
         self.clients_by_key.insert(key, id);
         if flow.transport == Transport::Udp {
             self.set_timer(Timer::ClientRepeat(id), T1);
@@ -188,7 +199,10 @@ impl Endpoint {
                 self.transmit(flow, ack);
                 TIMEOUT * u32::from(lossy)
             }
-            false => T4 * u32::from(lossy),
+            false => {
+                client.bytes = Bytes::new();
+                T4 * u32::from(lossy)
+            }
         };
         self.deadlines.clear(&Timer::ClientRepeat(id));
         self.set_timer(Timer::ClientEnd(id), linger);

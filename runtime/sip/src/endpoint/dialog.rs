@@ -36,8 +36,8 @@ impl Path {
     pub(super) fn outgoing(call_id: String, from: &str, tag: Token, to: &str) -> Self {
         Self {
             call_id,
-            local: format!("<{from}>;tag={tag}"),
-            remote: format!("<{to}>"),
+            local: ["<", from, ">;tag=", &tag.digits()].concat(),
+            remote: ["<", to, ">"].concat(),
             remote_tag: None,
             target: to.to_owned(),
             routes: Vec::new(),
@@ -53,7 +53,7 @@ impl Path {
     pub(super) fn incoming(headers: &Headers, tag: Token) -> Self {
         let path = Self {
             call_id: headers.call_id().to_owned(),
-            local: format!("{};tag={tag}", headers.get("To").unwrap_or_default()),
+            local: [headers.get("To").unwrap_or_default(), ";tag=", &tag.digits()].concat(),
             remote: headers.get("From").unwrap_or_default().to_owned(),
             remote_tag: Some(headers.tag("From").unwrap_or_default().to_owned()),
             target: String::new(),
@@ -98,13 +98,18 @@ impl Path {
     }
 
     pub(super) fn retargeted(mut self, headers: &Headers) -> Self {
-        if let Some(contact) = headers.address("Contact") {
+        self.retarget(headers);
+        self
+    }
+
+    fn retarget(&mut self, headers: &Headers) {
+        if let Some(contact) = headers.address("Contact").filter(|new| new.uri != self.target) {
             // A Request-URI carries no headers (RFC 3261 19.1.1).
-            let headers = Uri::parse(contact.uri).map_or("", |uri| uri.headers);
+            let parsed = contact.uri.contains('?').then(|| Uri::parse(contact.uri)).flatten();
+            let headers = parsed.map_or("", |uri| uri.headers);
             let end = contact.uri.len() - headers.len();
             contact.uri[..end].trim_end_matches('?').clone_into(&mut self.target);
         }
-        self
     }
 
     fn first_route(&self) -> Option<&str> {
@@ -126,10 +131,9 @@ impl Path {
         headers.push("From", self.local.as_str());
         headers.push("To", self.remote.as_str());
         headers.push("Call-ID", self.call_id.as_str());
-        headers.push("CSeq", format!("{cseq} {}", bare.method));
+        headers.push_joined("CSeq", &[itoa::Buffer::new().format(cseq), " ", &bare.method]);
         headers.append(&bare.headers);
-        let uri = strict.unwrap_or(&self.target).into();
-        Request { method: bare.method.clone(), uri, headers, body: bare.body.clone() }
+        bare.readdressed(strict.unwrap_or(&self.target).into(), headers)
     }
 }
 
@@ -258,7 +262,7 @@ impl Endpoint {
         dialog.add_contact(&mut response.headers);
         response.headers.set_default("Allow", allow);
         if response.is_success() {
-            dialog.path = dialog.path.clone().retargeted(&to.headers);
+            dialog.path.retarget(&to.headers);
             dialog.timer.answer(&to.headers, &mut response.headers);
             self.restart_session_timer(id);
         }

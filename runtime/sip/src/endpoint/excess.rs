@@ -8,7 +8,7 @@ use std::time::{Duration, Instant};
 use bytes::Bytes;
 use rsip::Method;
 
-use super::{Endpoint, Event, Received, TIMEOUT, Token, server};
+use super::{Endpoint, Event, Print, Received, TIMEOUT, Token, server};
 use crate::message::{Request, Response};
 use crate::routing::Flow;
 
@@ -52,7 +52,7 @@ impl Endpoint {
     pub(super) fn unless_excess(
         &mut self,
         request: Request,
-        key: &str,
+        key: Print,
         flow: Flow,
     ) -> Option<Request> {
         let load = self.servers.len() + self.clients.len() + self.dialogs.len();
@@ -84,8 +84,8 @@ impl Endpoint {
             Response::new(500).with("Retry-After", excess.retry_after.as_secs().to_string());
         let is_event = excess.last_event.is_none_or(|last| now >= last + EVENT_INTERVAL);
         let received = Received { request, flow };
-        let response = server::addressed(response, &received, Token(print));
-        self.transmit(self.way_back(flow, server::reply_port(&received)), response.to_bytes());
+        let response = server::addressed(&response, &received, Token(print));
+        self.transmit(self.way_back(flow, server::reply_port(&received)), response);
         if is_event {
             self.excess.last_event = Some(now);
             let (received, cause) = (Rc::new(received), "congested".into());

@@ -12,7 +12,7 @@ use super::{DialogId, Endpoint, Event, Received, ServerId, Token};
 use super::{registrar, session_timer};
 use crate::message::{Request, Response};
 use crate::routing::Flow;
-use crate::uri::Uri;
+use crate::syntax;
 
 /// The option tags that a request may require of us.
 const EXTENSIONS: [&str; 5] = ["100rel", "timer", "tdialog", "norefersub", "resource-priority"];
@@ -24,15 +24,15 @@ impl Endpoint {
         if request.is(Method::Ack) {
             return self.receive_ack(request);
         }
-        let key = server::key(&request, request.method_name());
-        if let Some(&id) = self.servers_by_key.get(key.as_str()) {
+        let key = self.key(&request, request.method_name());
+        if let Some(&id) = self.servers_by_key.get(&key) {
             return match request.headers.tag("To") {
-                _ if self.servers[id].has_branch_of(&request) => self.answer_repeat(id, flow),
+                _ if self.has_branch_of(id, &request) => self.answer_repeat(id, flow),
                 None => self.refuse(request, flow, 482, "already received by another path".into()),
                 Some(_) => self.refuse(request, flow, 500, "CSeq did not rise".into()),
             };
         }
-        let Some(request) = self.unless_excess(request, &key, flow) else { return };
+        let Some(request) = self.unless_excess(request, key, flow) else { return };
         let received = Rc::new(Received { request, flow });
         let id = self.open_server(key, received.clone());
         if received.request.is(Method::Cancel) {
@@ -49,7 +49,7 @@ impl Endpoint {
 
     fn admit(&mut self, id: ServerId, received: &Received) -> Result<Option<DialogId>, Refusal> {
         let request = &received.request;
-        let method = check_alone(request, self.allow(), self.registrar.is_open)?;
+        let method = check_alone(request, self)?;
         if method == Method::Register {
             return registrar::fault(received).map_or(Ok(None), |f| Err((Response::new(400), f)));
         }
@@ -106,8 +106,8 @@ impl Endpoint {
     }
 
     fn receive_cancel(&mut self, id: ServerId, cancel: &Request) {
-        let invite = self.servers_by_key.get(server::key(cancel, "INVITE").as_str()).copied();
-        let Some(invite) = invite.filter(|&id| self.servers[id].has_branch_of(cancel)) else {
+        let invite = self.servers_by_key.get(&self.key(cancel, "INVITE")).copied();
+        let Some(invite) = invite.filter(|&id| self.has_branch_of(id, cancel)) else {
             return self.settle(id, Response::new(481), "no such transaction");
         };
         self.servers[id].tag = self.servers[invite].tag;
@@ -131,9 +131,9 @@ impl Endpoint {
         request.headers.get("Via").hash(&mut hasher);
         let received = Rc::new(Received { request, flow });
         let response = Response::new(status).with("Warning", self.warning(&cause));
-        let response = server::addressed(response, &received, Token(hasher.finish()));
+        let response = server::addressed(&response, &received, Token(hasher.finish()));
         let back = self.way_back(flow, server::reply_port(&received));
-        self.transmit(back, response.to_bytes());
+        self.transmit(back, response);
         self.events.push_back(Event::Settled { id: None, received, status, cause });
     }
 }
@@ -143,15 +143,18 @@ fn no_dialog() -> Refusal {
 }
 
 /// The checks that need no state, in the order of RFC 3261 8.2.
-fn check_alone(request: &Request, allow: &str, is_registrar: bool) -> Result<Method, Refusal> {
+fn check_alone(request: &Request, endpoint: &Endpoint) -> Result<Method, Refusal> {
     let method = request.method().ok_or_else(|| (Response::new(501), "unknown method"))?;
-    let is_served = allow.split(", ").any(|allowed| allowed == request.method_name())
-        || is_registrar && method == Method::Register;
+    let is_served = match method {
+        Method::Register => endpoint.registrar.is_open,
+        Method::Refer => endpoint.serves_refer,
+        _ => true,
+    };
     if !is_served {
-        return Err((Response::new(405).with("Allow", allow), "method not served"));
+        return Err((Response::new(405).with("Allow", endpoint.allow()), "method not served"));
     }
-    if !Uri::parse(&request.uri).is_some_and(|u| u.is_sip() || u.scheme.eq_ignore_ascii_case("tel"))
-    {
+    let scheme = syntax::cut(&request.uri, b':').unwrap_or_default().0;
+    if !["sip", "sips", "tel"].iter().any(|served| syntax::same(scheme, served)) {
         return Err((Response::new(416), "the Request-URI is neither sip: nor tel:"));
     }
     let known = |tag: &&str| EXTENSIONS.iter().any(|known| known.eq_ignore_ascii_case(tag));

@@ -19,11 +19,13 @@ mod subscription;
 mod tap;
 
 use std::borrow::Cow;
-use std::collections::{HashMap, HashSet, VecDeque};
+use std::collections::VecDeque;
+use std::hash::RandomState;
 use std::rc::Rc;
 use std::time::{Duration, Instant};
 
 use bytes::Bytes;
+use foldhash::{HashMap, HashSet};
 use rand::RngExt;
 use rand::rngs::StdRng;
 use slotmap::SlotMap;
@@ -50,6 +52,9 @@ const T2: Duration = Duration::from_secs(4);
 const T4: Duration = Duration::from_secs(5);
 /// 64*T1: timers B, D, F, H and J of RFC 3261, L and M of RFC 6026.
 const TIMEOUT: Duration = Duration::from_secs(32);
+
+/// How long a transaction may outlast its time, so that one wake-up ends many.
+const SWEEP: Duration = Duration::from_millis(100);
 
 /// The value of our Allow header.
 pub const ALLOW: &str =
@@ -122,7 +127,11 @@ pub struct Endpoint {
     now: Instant,
     random: StdRng,
     servers: SlotMap<ServerId, Server>,
-    servers_by_key: HashMap<Rc<str>, ServerId>,
+    servers_by_key: HashMap<Print, ServerId>,
+    /// The secret that [`Print`]s are made with.
+    printer: RandomState,
+    /// Answered transactions that only absorb repeats, in the order of their ends.
+    lingering: VecDeque<(Instant, ServerId)>,
     clients: SlotMap<ClientId, Client>,
     /// By branch, and by whether it is a CANCEL, which shares its INVITE's branch.
     clients_by_key: HashMap<(u64, bool), ClientId>,
@@ -149,6 +158,11 @@ pub struct Endpoint {
     events: VecDeque<Event>,
 }
 
+/// A keyed hash that stands for a peer's text. No peer can foresee it, and with a million
+/// transactions a request meets a wrong one once in 10^13 times.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+struct Print(u64);
+
 /// A random tag or branch of ours.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 struct Token(u64);
@@ -157,11 +171,28 @@ impl Token {
     fn parse(text: &str) -> Option<Self> {
         u64::from_str_radix(text, 16).ok().filter(|_| text.len() == 16).map(Self)
     }
+
+    fn digits(self) -> Digits {
+        Digits(std::array::from_fn(|at| {
+            b"0123456789abcdef"[(self.0 >> (60 - 4 * at)) as usize % 16]
+        }))
+    }
+}
+
+/// A token as it is written.
+struct Digits([u8; 16]);
+
+impl std::ops::Deref for Digits {
+    type Target = str;
+
+    fn deref(&self) -> &str {
+        str::from_utf8(&self.0).unwrap_or_default()
+    }
 }
 
 impl std::fmt::Display for Token {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        write!(f, "{:016x}", self.0)
+        f.write_str(&self.digits())
     }
 }
 
@@ -174,23 +205,25 @@ impl Endpoint {
             now,
             random,
             servers: SlotMap::default(),
-            servers_by_key: HashMap::new(),
+            servers_by_key: HashMap::default(),
+            printer: RandomState::new(),
+            lingering: VecDeque::new(),
             clients: SlotMap::default(),
-            clients_by_key: HashMap::new(),
+            clients_by_key: HashMap::default(),
             dialogs: SlotMap::default(),
-            dialogs_by_tag: HashMap::new(),
+            dialogs_by_tag: HashMap::default(),
             subscriptions: SlotMap::default(),
-            subscriptions_by_tag: HashMap::new(),
-            publications: HashMap::new(),
-            publishing: HashMap::new(),
+            subscriptions_by_tag: HashMap::default(),
+            publications: HashMap::default(),
+            publishing: HashMap::default(),
             registrar: Registrar::default(),
             serves_refer: false,
-            connections: HashSet::new(),
-            avoided: HashMap::new(),
+            connections: HashSet::default(),
+            avoided: HashMap::default(),
             excess: Default::default(),
             deadlines: Deadlines::default(),
             requests_sent: 0,
-            own_uris: HashSet::new(),
+            own_uris: HashSet::default(),
             inward: VecDeque::new(),
             tap: None,
             transmits: VecDeque::new(),
@@ -241,6 +274,9 @@ impl Endpoint {
                 Timer::Subscription(id, alarm) => self.ring_alarm(id, alarm),
             }
         }
+        while let Some((_, id)) = self.lingering.pop_front_if(|(end, _)| *end <= now) {
+            self.expire_server(id);
+        }
     }
 
     /// A connection has closed. Its transactions go on: the peer may answer on a new one.
@@ -264,24 +300,21 @@ impl Endpoint {
 
     /// Says whether requests to `uri` are for ourselves.
     pub fn set_own(&mut self, uri: &str, own: bool) {
-        let Some(uri) = crate::Uri::parse(uri).map(|uri| uri.identity()) else { return };
+        let Some(uri) = crate::Uri::identity_of(uri) else { return };
         if own {
-            self.own_uris.insert(uri)
+            self.own_uris.insert(uri.into())
         } else {
-            self.own_uris.remove(&uri)
+            self.own_uris.remove(&*uri)
         };
     }
 
     /// Where a request outside a dialog goes.
     pub fn flow_to(&self, uri: &str) -> Flow {
-        let Some(uri) = crate::Uri::parse(uri) else { return self.routing.peer };
-        let identity = uri.identity();
-        if self.own_uris.contains(&identity) {
+        let Some(identity) = crate::Uri::identity_of(uri) else { return self.routing.peer };
+        if self.own_uris.contains(&*identity) {
             return self.routing.inward();
         }
-        self.registrar
-            .location(&identity)
-            .unwrap_or_else(|| self.routing.route(&identity, uri.host))
+        self.registrar.location(&identity).unwrap_or_else(|| self.routing.route(&identity))
     }
 
     /// A message to ourselves arrives once the events before it have been taken.
@@ -294,7 +327,8 @@ impl Endpoint {
     }
 
     pub fn poll_timeout(&self) -> Option<Instant> {
-        self.deadlines.next()
+        let sweep = self.lingering.front().map(|(end, _)| *end + SWEEP);
+        self.deadlines.next().into_iter().chain(sweep).min()
     }
 
     pub fn routing(&self) -> &Routing {
@@ -328,7 +362,7 @@ impl Endpoint {
     }
 
     fn new_call_id(&mut self) -> String {
-        format!("{}{}", self.token(), self.token())
+        [&*self.token().digits(), &self.token().digits()].concat()
     }
 
     fn set_timer(&mut self, timer: Timer, after: Duration) {

@@ -1,5 +1,6 @@
 //! Server transactions (RFC 3261 17.2, RFC 6026 7.1), with the repeats of a 2xx (13.3.1.4).
 
+use std::hash::BuildHasher;
 use std::net::SocketAddr;
 use std::rc::Rc;
 use std::time::Duration;
@@ -7,12 +8,12 @@ use std::time::Duration;
 use bytes::Bytes;
 use rsip::Method;
 
-use super::SubscriptionId;
 use super::reliable::Reliable;
-use super::{DialogId, Endpoint, Event, Received, ServerId, T1, T2, T4, TIMEOUT, Timer, Token};
-use crate::headers::Headers;
-use crate::message::{Request, Response};
+use super::{DialogId, Endpoint, Event, Print, Received, ServerId, SubscriptionId};
+use super::{T1, T2, T4, TIMEOUT, Timer, Token};
+use crate::message::{Request, Response, Writer};
 use crate::routing::{Flow, Transport};
+use crate::via::Via;
 
 /// How long an INVITE may go without a response before it gets 100 (RFC 3261 17.2.1).
 const TRYING_AFTER: Duration = Duration::from_millis(200);
@@ -29,8 +30,8 @@ pub(super) enum ServerState {
 }
 
 pub(super) struct Server {
-    key: Rc<str>,
-    branch: Box<str>,
+    key: Print,
+    branch: Print,
     /// Kept until the final response.
     pub(super) received: Option<Rc<Received>>,
     is_invite: bool,
@@ -46,20 +47,6 @@ pub(super) struct Server {
     pub(super) reliable: Reliable,
 }
 
-impl Server {
-    pub(super) fn has_branch_of(&self, request: &Request) -> bool {
-        request.headers.top_via().is_some_and(|via| via.branch() == &*self.branch)
-    }
-}
-
-/// Leaves the branch out, so that one look-up finds repeats, merged requests (RFC 3261 8.2.2.2)
-/// and the INVITE of any ACK.
-pub(super) fn key(request: &Request, method: &str) -> String {
-    let headers = &request.headers;
-    let cseq = headers.cseq().unwrap_or_default().0;
-    format!("{cseq} {method} {} {}", headers.tag("From").unwrap_or_default(), headers.call_id())
-}
-
 /// RFC 3261 18.2.2 and RFC 3581 4. The address is always the one that the request came from.
 pub(super) fn reply_port(Received { request, flow }: &Received) -> u16 {
     match request.headers.top_via() {
@@ -70,35 +57,49 @@ pub(super) fn reply_port(Received { request, flow }: &Received) -> u16 {
     }
 }
 
-/// Puts in front the headers that a response takes from its request (RFC 3261 8.2.6.2, 12.1.1).
-pub(super) fn addressed(mut response: Response, received: &Received, tag: Token) -> Response {
-    let (asked, mut headers) = (&received.request.headers, Headers::default());
-    if let Some(via) = asked.top_via() {
-        headers.push("Via", via.stamped(received.flow.remote));
+/// The response's bytes, with the headers that it takes from its request (RFC 3261 8.2.6.2, 12.1.1).
+pub(super) fn addressed(response: &Response, received: &Received, tag: Token) -> Bytes {
+    let asked = &received.request.headers;
+    let mut out = response.begin(384);
+    let mut hops = asked.items("Via");
+    if let Some(via) = hops.next().and_then(Via::parse) {
+        out.line(&["Via: ", &via.stamped(received.flow.remote)]);
     }
-    for hop in asked.items("Via").skip(1) {
-        headers.push("Via", hop);
-    }
+    hops.for_each(|hop| out.line(&["Via: ", hop]));
+    let copy = |out: &mut Writer, name| asked.lines(name).for_each(|v| out.line(&[name, ": ", v]));
     let method = received.request.method();
     let makes_dialog = matches!(method, Some(Method::Invite | Method::Subscribe | Method::Notify));
     if makes_dialog && (101..300).contains(&response.status) {
-        headers.copy(asked, "Record-Route");
+        copy(&mut out, "Record-Route");
     }
-    headers.copy(asked, "From");
+    copy(&mut out, "From");
     match asked.get("To") {
         Some(to) if response.status > 100 && asked.tag("To").is_none() => {
-            headers.push("To", format!("{to};tag={tag}"));
+            out.line(&["To: ", to, ";tag=", &tag.digits()]);
         }
-        _ => headers.copy(asked, "To"),
+        _ => copy(&mut out, "To"),
     }
-    headers.copy(asked, "Call-ID");
-    headers.copy(asked, "CSeq");
-    headers.append(&response.headers);
-    response.headers = headers;
-    response
+    copy(&mut out, "Call-ID");
+    copy(&mut out, "CSeq");
+    out.finish()
 }
 
 impl Endpoint {
+    /// Leaves the branch out, so that one look-up finds repeats, merged requests (RFC 3261 8.2.2.2)
+    /// and the INVITE of any ACK.
+    pub(super) fn key(&self, Request { headers, .. }: &Request, method: &str) -> Print {
+        let (cseq, tag) = (headers.cseq().unwrap_or_default().0, headers.tag("From"));
+        Print(self.printer.hash_one((cseq, method, tag.unwrap_or_default(), headers.call_id())))
+    }
+
+    pub(super) fn branch(&self, request: &Request) -> Print {
+        Print(self.printer.hash_one(request.headers.top_via().map_or("", |via| via.branch())))
+    }
+
+    pub(super) fn has_branch_of(&self, id: ServerId, request: &Request) -> bool {
+        self.servers[id].branch == self.branch(request)
+    }
+
     /// Sends a response, adding the headers that come from the request and the dialog. One with
     /// `Require: 100rel` is sent reliably. Does nothing once the request has a final response.
     pub fn respond(&mut self, id: ServerId, mut response: Response) {
@@ -128,7 +129,7 @@ impl Endpoint {
         }
         let notice = Self::notice_for(&received.request, &response);
         let server = &mut self.servers[id];
-        server.last_response = Some(addressed(response, &received, server.tag).to_bytes());
+        server.last_response = Some(addressed(&response, &received, server.tag));
         server.interval = T1;
         self.send_last_response(id);
         if status >= 200 {
@@ -150,8 +151,15 @@ impl Endpoint {
         } else {
             self.deadlines.clear(&Timer::ServerRepeat(id));
         }
-        let linger = if is_invite || lossy { TIMEOUT } else { Duration::ZERO };
-        self.set_timer(Timer::ServerEnd(id), linger);
+        if is_invite || lossy {
+            self.lingering.push_back((self.now + TIMEOUT, id));
+        }
+        match (is_invite, lossy) {
+            // While an ACK is due, the end must come on time.
+            (true, _) => self.set_timer(Timer::ServerEnd(id), TIMEOUT),
+            (false, false) => self.set_timer(Timer::ServerEnd(id), Duration::ZERO),
+            (false, true) => {}
+        }
         if let Some(dialog) = dialog {
             self.after_final_response(dialog, id, &received.request, status);
         }
@@ -171,11 +179,11 @@ impl Endpoint {
         self.respond(id, response);
     }
 
-    pub(super) fn open_server(&mut self, key: String, received: Rc<Received>) -> ServerId {
+    pub(super) fn open_server(&mut self, key: Print, received: Rc<Received>) -> ServerId {
         let is_invite = received.request.is(Method::Invite);
         let server = Server {
-            key: key.into(),
-            branch: received.request.headers.top_via().map_or("", |via| via.branch()).into(),
+            key,
+            branch: self.branch(&received.request),
             is_invite,
             flow: received.flow,
             reply_port: reply_port(&received),
@@ -188,7 +196,6 @@ impl Endpoint {
             subscription: None,
             reliable: Reliable::default(),
         };
-        let key = server.key.clone();
         let id = self.servers.insert(server);
         self.servers_by_key.insert(key, id);
         if is_invite {
@@ -208,17 +215,17 @@ impl Endpoint {
     }
 
     pub(super) fn receive_ack(&mut self, ack: Request) {
-        let Some(&id) = self.servers_by_key.get(key(&ack, "INVITE").as_str()) else { return };
-        let server = &mut self.servers[id];
-        match server.state {
-            ServerState::Completed if server.has_branch_of(&ack) => {
+        let Some(&id) = self.servers_by_key.get(&self.key(&ack, "INVITE")) else { return };
+        match self.servers[id].state {
+            ServerState::Completed if self.has_branch_of(id, &ack) => {
+                let server = &mut self.servers[id];
                 server.state = ServerState::Confirmed;
                 let lossy = server.flow.transport == Transport::Udp;
                 self.deadlines.clear(&Timer::ServerRepeat(id));
                 self.set_timer(Timer::ServerEnd(id), if lossy { T4 } else { Duration::ZERO });
             }
             ServerState::Accepted => {
-                let dialog = server.dialog.and_then(|dialog| self.dialogs.get(dialog));
+                let dialog = self.servers[id].dialog.and_then(|dialog| self.dialogs.get(dialog));
                 if dialog.is_some_and(|dialog| dialog.matches(&ack)) {
                     self.acknowledge(id, Some(ack), None);
                 }
@@ -239,11 +246,14 @@ impl Endpoint {
         server.last_response = None;
         let dialog_id = server.dialog.unwrap_or_default();
         self.deadlines.clear(&Timer::ServerRepeat(id));
+        self.deadlines.clear(&Timer::ServerEnd(id));
         self.events.push_back(Event::Ack { invite: id, ack });
         if let Some(dialog) = self.dialogs.get_mut(dialog_id) {
             dialog.incoming_invite = next;
             dialog.awaits_first_ack = false;
-            self.set_timer(Timer::Retry(dialog_id), Duration::ZERO);
+            if !dialog.waiting.is_empty() {
+                self.set_timer(Timer::Retry(dialog_id), Duration::ZERO);
+            }
         }
     }
 
@@ -265,7 +275,8 @@ impl Endpoint {
     }
 
     pub(super) fn expire_server(&mut self, id: ServerId) {
-        match (self.servers[id].state, self.servers[id].dialog) {
+        let Some(server) = self.servers.get(id) else { return };
+        match (server.state, server.dialog) {
             (ServerState::Proceeding, _) => {
                 return self.settle(id, Response::new(504), "no PRACK came");
             }
@@ -276,6 +287,7 @@ impl Endpoint {
             _ => {}
         }
         self.deadlines.clear(&Timer::ServerRepeat(id));
+        self.deadlines.clear(&Timer::ServerEnd(id));
         if let Some(server) = self.servers.remove(id) {
             self.servers_by_key.remove(&server.key);
         }

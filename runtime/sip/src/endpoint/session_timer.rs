@@ -81,8 +81,10 @@ impl SessionTimer {
             || refresher_is(request, "uas")
             || refresher_is(response, "uas") && !refresher_is(request, "uac");
         if supports_timer(request) {
-            let refresher = if self.we_refresh { "uas" } else { "uac" };
-            response.set("Session-Expires", format!("{interval};refresher={refresher}"));
+            let refresher = if self.we_refresh { ";refresher=uas" } else { ";refresher=uac" };
+            response.remove("Session-Expires");
+            response
+                .push_joined("Session-Expires", &[itoa::Buffer::new().format(interval), refresher]);
             response.add_token("Require", "timer");
         } else {
             // The caller would not read the parameter, and 3GPP's procedures forbid "uas".

@@ -1,8 +1,11 @@
 //! Session descriptions (RFC 4566), as the speech and floor control streams of an MCPTT call.
 
+mod write;
+
 use std::net::{IpAddr, Ipv4Addr, SocketAddr};
 
-use sdp_types::{Attribute, Connection, Media, Session};
+use compact_str::CompactString;
+use sdp_types::{Attribute, Media, Session};
 
 use crate::BodyError;
 
@@ -27,9 +30,9 @@ pub enum Stream {
     Floor(Floor),
     /// A stream that is switched off or of no use to us. It is written with port 0.
     Declined {
-        media: String,
-        proto: String,
-        formats: String,
+        media: CompactString,
+        proto: CompactString,
+        formats: CompactString,
     },
 }
 
@@ -39,15 +42,15 @@ pub struct Speech {
     pub address: SocketAddr,
     pub formats: Vec<Format>,
     /// The attributes that belong to no format, as name and value.
-    pub attributes: Vec<(String, Option<String>)>,
+    pub attributes: Vec<(CompactString, Option<CompactString>)>,
 }
 
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub struct Format {
     pub payload_type: u8,
     /// As in `a=rtpmap`: `AMR-WB/16000`.
-    pub encoding: String,
-    pub parameters: Option<String>,
+    pub encoding: CompactString,
+    pub parameters: Option<CompactString>,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -82,20 +85,27 @@ impl Format {
 
     /// Whether it asks for a CRC, robust sorting or interleaving (RFC 4867 8.1). We have none.
     fn has_amr_options(&self) -> bool {
-        let parameters = self.parameters.as_deref().unwrap_or_default().split(';');
-        parameters.filter_map(|pair| pair.split_once('=')).any(|(name, value)| {
-            let is = |wanted: &str| name.trim().eq_ignore_ascii_case(wanted);
-            is("interleaving") || (is("crc") || is("robust-sorting")) && value.trim() != "0"
+        let parameters = self.parameters.as_deref().unwrap_or_default().as_bytes();
+        parameters.split(|&byte| byte == b';').map(<[u8]>::trim_ascii).any(|pair| {
+            let value_of = |name: &str| {
+                let (own, rest) = pair.split_at_checked(name.len())?;
+                let rest = own.eq_ignore_ascii_case(name.as_bytes()).then_some(rest)?;
+                Some(rest.trim_ascii_start().strip_prefix(b"=")?.trim_ascii_start())
+            };
+            let is_on = |name| value_of(name).is_some_and(|value| value != b"0");
+            value_of("interleaving").is_some() || is_on("crc") || is_on("robust-sorting")
         })
     }
 
     /// `None` for a format that we cannot carry.
     pub fn codec(&self) -> Option<Codec> {
-        match self.encoding.to_ascii_uppercase().trim_end_matches("/1") {
-            "AMR-WB/16000" if !self.has_amr_options() => Some(Codec::AmrWb),
-            "PCMU/8000" => Some(Codec::Pcmu),
-            "PCMA/8000" => Some(Codec::Pcma),
-            _ => None,
+        let encoding = self.encoding.strip_suffix("/1").unwrap_or(&self.encoding);
+        let is = |name: &str| encoding == name || encoding.eq_ignore_ascii_case(name);
+        match () {
+            () if is("AMR-WB/16000") && !self.has_amr_options() => Some(Codec::AmrWb),
+            () if is("PCMU/8000") => Some(Codec::Pcmu),
+            () if is("PCMA/8000") => Some(Codec::Pcma),
+            () => None,
         }
     }
 
@@ -104,7 +114,7 @@ impl Format {
             let mut values = media.get_attribute_values(name).flatten();
             values.find_map(|value| {
                 let (number, rest) = value.trim().split_once(' ')?;
-                (number.parse() == Ok(payload_type)).then(|| rest.trim().to_owned())
+                (number.parse() == Ok(payload_type)).then(|| CompactString::new(rest.trim()))
             })
         };
         // RFC 3551 6: a static type needs no rtpmap.
@@ -148,18 +158,6 @@ impl Floor {
         }
         floor
     }
-
-    fn parameters(&self) -> Vec<String> {
-        let flag = |name: &str, set: bool| set.then(|| name.to_owned());
-        let all = [
-            flag("mc_queueing", self.queueing),
-            self.priority.map(|priority| format!("mc_priority={priority}")),
-            flag("mc_granted", self.granted),
-            flag("mc_implicit_request", self.implicit_request),
-            flag("mc_no_floor_ctrl", self.no_floor_control),
-        ];
-        all.into_iter().flatten().collect()
-    }
 }
 
 const DIRECTIONS: [&str; 4] = ["sendrecv", "sendonly", "recvonly", "inactive"];
@@ -185,7 +183,7 @@ impl Stream {
                     inherited.filter(|_| !media.attributes.iter().any(|a| is_direction(&a)));
                 let attributes = (media.attributes.iter().chain(inherited))
                     .filter(|a| a.attribute != "rtpmap" && a.attribute != "fmtp")
-                    .map(|a| (a.attribute.clone(), a.value.clone()))
+                    .map(|a| (a.attribute.as_str().into(), a.value.as_deref().map(Into::into)))
                     .collect();
                 let formats: Vec<_> = numbers.filter_map(|n| Format::read(media, n)).collect();
                 if !formats.is_empty() {
@@ -202,9 +200,9 @@ impl Stream {
             _ => {}
         }
         Self::Declined {
-            media: media.media.clone(),
-            proto: media.proto.clone(),
-            formats: media.fmt.clone(),
+            media: media.media.as_str().into(),
+            proto: media.proto.as_str().into(),
+            formats: media.fmt.as_str().into(),
         }
     }
 
@@ -219,57 +217,23 @@ impl Stream {
 
     /// The same `m=` line, switched off (RFC 3264 6).
     pub fn declined(&self) -> Self {
-        let Media { media, proto, fmt, .. } = self.to_media();
-        Self::Declined { media, proto, formats: fmt }
-    }
-
-    fn to_media(&self) -> Media {
-        let mut attributes = Vec::new();
-        let mut add = |name: &str, value: Option<String>| {
-            let value = value.as_deref().map(one_line);
-            attributes.push(Attribute { attribute: one_line(name), value });
-        };
-        let (media, proto, fmt) = match self {
+        let (media, proto, formats) = match self {
             Self::Speech(speech) => {
-                for Format { payload_type, encoding, parameters } in &speech.formats {
-                    add("rtpmap", Some(format!("{payload_type} {encoding}")));
-                    if let Some(parameters) = parameters {
-                        add("fmtp", Some(format!("{payload_type} {parameters}")));
-                    }
+                let mut numbers = CompactString::default();
+                for format in &speech.formats {
+                    numbers.push_str(if numbers.is_empty() { "" } else { " " });
+                    numbers.push_str(itoa::Buffer::new().format(format.payload_type));
                 }
-                speech.attributes.iter().for_each(|(name, value)| add(name, value.clone()));
-                let numbers = speech.formats.iter().map(|format| format.payload_type.to_string());
-                ("audio", "RTP/AVP", numbers.collect::<Vec<_>>().join(" "))
+                ("audio", "RTP/AVP", numbers)
             }
-            Self::Floor(floor) => {
-                let parameters = floor.parameters();
-                if !parameters.is_empty() {
-                    add("fmtp", Some(format!("MCPTT {}", parameters.join(";"))));
-                }
-                ("application", "udp", "MCPTT".into())
-            }
-            Self::Declined { media, proto, formats } => (&**media, &**proto, formats.clone()),
+            Self::Floor(_) => ("application", "udp", "MCPTT".into()),
+            Self::Declined { .. } => return self.clone(),
         };
-        Media {
-            media: one_line(media),
-            port: self.address().map_or(0, |address| address.port()),
-            num_ports: None,
-            proto: one_line(proto),
-            fmt: one_line(&fmt),
-            media_title: matches!(self, Self::Speech(_)).then(|| "speech".into()),
-            connections: Vec::new(),
-            bandwidths: Vec::new(),
-            key: None,
-            attributes,
-        }
+        Self::Declined { media: media.into(), proto: proto.into(), formats }
     }
 }
 
 const UNSPECIFIED: IpAddr = IpAddr::V4(Ipv4Addr::UNSPECIFIED);
-
-fn one_line(text: &str) -> String {
-    text.replace(char::is_control, " ")
-}
 
 impl Sdp {
     pub fn parse(bytes: &[u8]) -> Result<Self, BodyError> {
@@ -278,7 +242,9 @@ impl Sdp {
         // These come back in our answer, where each must still be one field.
         let is_field = |text: &str| !text.is_empty() && !text.contains(char::is_control);
         let is_sound = |Media { media, proto, fmt, .. }: &Media| {
-            is_field(media) && is_field(proto) && !one_line(fmt).trim().is_empty()
+            is_field(media)
+                && is_field(proto)
+                && fmt.contains(|c: char| !c.is_control() && !c.is_whitespace())
         };
         if !session.medias.iter().all(is_sound) {
             return Err(BodyError::Sdp(
@@ -322,22 +288,5 @@ impl Sdp {
             Stream::Floor(floor) => Some(floor),
             _ => None,
         })
-    }
-
-    pub fn write(&self) -> Vec<u8> {
-        let ip = self.streams.iter().find_map(Stream::address).map_or(UNSPECIFIED, |a| a.ip());
-        let origin = sdp_types::Origin::with_ip_addr(self.origin.session, self.origin.version, ip);
-        let mut session = Session::new(origin, "-");
-        session.connection = Some(Connection::from_ip_addr(ip));
-        for stream in &self.streams {
-            let mut media = stream.to_media();
-            let elsewhere = stream.address().map(|a| a.ip()).filter(|own| *own != ip);
-            media.connections.extend(elsewhere.map(Connection::from_ip_addr));
-            session.medias.push(media);
-        }
-        let mut out = Vec::new();
-        // Writing to a vector cannot fail.
-        let _ = session.write(&mut out);
-        out
     }
 }
