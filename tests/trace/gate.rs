@@ -19,16 +19,12 @@ fn a_loss_fails_until_it_is_accepted_and_a_gain_does_not() {
 
 #[test]
 fn one_more_unsupported_step_fails() {
-    for (reason, column) in [("no time", "unsupported"), ("needs the media plane", "media")] {
-        let project = bell();
-        project.expect("trace --accept", 0);
-        project.edit(RULE, "b) send progress", &format!("b) unsupported \"{reason}\""));
-        assert!(project.expect("trace --check", 2).contains("`cargo test`"));
-        project.record(&["rings", "refuses"]);
-        assert!(
-            project.expect("trace --check", 1).contains(&format!("5.1: {column} was 0, and is 1"))
-        );
-    }
+    let project = bell();
+    project.expect("trace --accept", 0);
+    project.edit(RULE, "b) send progress", "b) unsupported \"no time\"");
+    assert!(project.expect("trace --check", 2).contains("`cargo test`"));
+    project.record(&["rings", "refuses"]);
+    assert!(project.expect("trace --check", 1).contains("5.1: unsupported was 0, and is 1"));
 }
 
 #[test]

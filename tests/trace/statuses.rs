@@ -69,7 +69,7 @@ fn marks_decide_before_tests_and_added_steps_are_counted_apart() {
             "6) send response",
             "6) send response\n       unsupported \"only by day\"\n  +) unsupported \"x\"",
         )
-        .edit(RULE, "3) if <loud-ind> is true:", "3) unsupported \"needs the media plane\"")
+        .edit(RULE, "3) if <loud-ind> is true:", "3) unsupported \"too loud\"")
         .edit(RULE, "a) progress = new 183", "a)")
         .edit(RULE, "b) send progress", "b) informative")
         .edit(RULE, "5) if step 3 ran: response.<loud-ind> = true", "5) informative \"void\"")
@@ -85,7 +85,7 @@ fn marks_decide_before_tests_and_added_steps_are_counted_apart() {
     ];
     assert_eq!(statuses(&report)[2..], expected.map(|line| format!("5.1 {line}")));
     let totals = &report["totals"];
-    assert_eq!([&totals["steps"], &totals["unsupported"], &totals["needs_media_plane"]], [8, 3, 2]);
+    assert_eq!([&totals["steps"], &totals["unsupported"]], [8, 3]);
     assert_eq!(report["added_totals"]["steps"], 1);
     assert!(project.expect("trace 5.1", 0).contains("99.001 5.1 6  only by day"));
 }

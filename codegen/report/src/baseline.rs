@@ -11,7 +11,7 @@ use crate::{Report, Totals};
 /// In the folder of rules.
 pub const FILE_NAME: &str = "coverage.txt";
 
-const COLUMNS: [&str; 5] = ["tested", "untested", "unsupported", "media", "missing"];
+const COLUMNS: [&str; 4] = ["tested", "untested", "unsupported", "missing"];
 type Counts = [usize; COLUMNS.len()];
 
 /// Stands for a whole spec.
@@ -24,8 +24,7 @@ pub struct Baseline(BTreeMap<(String, String), Counts>);
 impl Baseline {
     pub fn of(report: &Report) -> Self {
         let line = |spec: &str, clause: &str, t: &Totals| {
-            let counts =
-                [t.tested, t.untested, t.other_unsupported(), t.needs_media_plane, t.missing];
+            let counts = [t.tested, t.untested, t.unsupported, t.missing];
             ((spec.into(), clause.into()), counts)
         };
         let specs = report.specs.iter().map(|spec| line(&spec.number, ALL, &spec.totals));
@@ -78,7 +77,7 @@ impl fmt::Display for Baseline {
 }
 
 #[derive(Debug, thiserror::Error)]
-#[error("line {0} is not a spec, a clause and five counts")]
+#[error("line {0} is not a spec, a clause and four counts")]
 pub struct BadLine(usize);
 
 impl FromStr for Baseline {

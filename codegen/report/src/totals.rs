@@ -4,9 +4,6 @@ use serde::Serialize;
 
 use crate::{Kind, Status, Step};
 
-/// The reason of the steps that are counted apart from the other unsupported ones.
-pub(crate) const MEDIA_PLANE: &str = "needs the media plane";
-
 #[derive(Debug, Clone, Default, PartialEq, Eq, Serialize)]
 pub struct Totals {
     /// The sum of the six statuses.
@@ -17,8 +14,6 @@ pub struct Totals {
     pub unsupported: usize,
     pub informative: usize,
     pub missing: usize,
-    /// Those of the unsupported that wait for the media plane.
-    pub needs_media_plane: usize,
     pub deviations: usize,
     pub conditions: usize,
     pub both_ways: usize,
@@ -62,9 +57,6 @@ impl Totals {
             Status::Informative => &mut self.informative,
             Status::Missing => &mut self.missing,
         } += 1;
-        let waits =
-            step.status == Status::Unsupported && step.reason.as_deref() == Some(MEDIA_PLANE);
-        self.needs_media_plane += usize::from(waits);
     }
 
     pub fn count(&self, status: Status) -> usize {
@@ -81,10 +73,6 @@ impl Totals {
     /// The steps that a test could run.
     pub fn runnable(&self) -> usize {
         self.tested + self.untested
-    }
-
-    pub fn other_unsupported(&self) -> usize {
-        self.unsupported - self.needs_media_plane
     }
 }
 

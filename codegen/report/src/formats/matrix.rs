@@ -142,7 +142,7 @@ pub fn xlsx(report: &Report) -> Result<Vec<u8>, XlsxError> {
 fn summary(report: &Report, page: &mut Worksheet) -> Result<(), XlsxError> {
     let row = |spec: &str, role: &str, totals: &Totals| {
         let counts = Status::ALL.map(|status| totals.count(status));
-        let numbers = [totals.steps].into_iter().chain(counts).chain([totals.needs_media_plane]);
+        let numbers = [totals.steps].into_iter().chain(counts);
         [spec, role].map(Cell::text).into_iter().chain(numbers.map(Cell::Number)).collect()
     };
     let mut rows: Vec<Vec<_>> = Vec::new();
@@ -162,7 +162,6 @@ fn summary(report: &Report, page: &mut Worksheet) -> Result<(), XlsxError> {
     }
     let mut columns = vec![("spec", 24), ("role", 18), ("steps", 10)];
     columns.extend(Status::ALL.map(|status| (status.name(), 14)));
-    columns.push(("unsupported for the media plane", 32));
     sheet(page, "Summary", &columns, rows.into_iter())
 }
 

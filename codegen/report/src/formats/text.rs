@@ -3,16 +3,15 @@
 use std::collections::BTreeMap;
 use std::fmt::{self, Write};
 
-use crate::totals::{MEDIA_PLANE, percent};
+use crate::totals::percent;
 use crate::{Kind, Report, Status, Step, Totals, Verdict};
 
-const HEADINGS: [&str; 9] = [
+const HEADINGS: [&str; 8] = [
     "steps",
     "tested",
     "untested",
     "stale",
     "unsupported",
-    "media",
     "informative",
     "missing",
     "of runnable",
@@ -60,9 +59,8 @@ fn table(report: &Report, detail: bool, out: &mut String) -> fmt::Result {
     let width = rows.iter().map(|(name, _)| name.chars().count()).max().unwrap_or(0);
     writeln!(out, "{:width$}  {}", "", HEADINGS.join("  "))?;
     for (name, t) in rows {
-        let (other, media) = (t.other_unsupported(), t.needs_media_plane);
         let counts =
-            [t.steps, t.tested, t.untested, t.stale, other, media, t.informative, t.missing];
+            [t.steps, t.tested, t.untested, t.stale, t.unsupported, t.informative, t.missing];
         let cells =
             counts.map(|n| n.to_string()).into_iter().chain([percent(t.tested, t.runnable())]);
         write!(out, "{name:width$}")?;
@@ -79,10 +77,7 @@ fn numbers(report: &Report, out: &mut String) -> fmt::Result {
         out,
         "\nEach step of the text is in one column. A step is tested if a passing test ran it, and runnable if"
     )?;
-    writeln!(
-        out,
-        "it is tested or untested. `media` is unsupported too: those steps say \"{MEDIA_PLANE}\".\n"
-    )?;
+    writeln!(out, "it is tested or untested.\n")?;
     writeln!(
         out,
         "tested:       {} steps in scope, by {} tests",
@@ -91,8 +86,8 @@ fn numbers(report: &Report, out: &mut String) -> fmt::Result {
     )?;
     writeln!(
         out,
-        "unsupported:  {} steps with a rule, besides the media plane",
-        share(own.other_unsupported(), own.steps - own.missing)
+        "unsupported:  {} steps with a rule",
+        share(own.unsupported, own.steps - own.missing)
     )?;
     writeln!(out, "deviations:   {}", all.deviations)?;
     writeln!(out, "conditions:   {} went both ways", share(all.both_ways, all.conditions))?;

@@ -26,8 +26,7 @@ function figures() {
       ? share("Mutants caught", both("caught"), both("tried"),
         untried ? `tried, of ${number(both("mutants"))}` : "mutants", { only: "survivors" })
       : figure("Mutants caught", "–", "run shall trace --mutate", { only: "survivors" }),
-    figure("Unsupported", number(own.unsupported),
-      `${number(own.needs_media_plane)} for the media plane`, { status: "unsupported" }),
+    figure("Unsupported", number(own.unsupported), "each with its reason", { status: "unsupported" }),
     figure("Deviations", number(both("deviations")), "each with its reason", { only: "deviations" }));
 }
 
