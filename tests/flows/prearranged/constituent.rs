@@ -79,6 +79,27 @@ fn the_partner_asks_whether_a_user_may_start_the_call() {
 }
 
 #[test]
+fn a_route_names_the_controlling_function_of_the_temporary_group() {
+    const COUNTY: &str = "sip:controlling@county.example";
+    let route = format!("[[route]]\nto = [{TASK_FORCE:?}]\ncontrolling = {COUNTY:?}");
+    let mut lab = regrouped("", &route);
+    for (asker, status) in [(COUNTY, 200), ("sip:other@county.example", 403)] {
+        let options = Draft::new("OPTIONS", &id("controlling"))
+            .header("P-Asserted-Identity", &format!("<{asker}>"))
+            .element("mcptt-request-uri", &id("fire"))
+            .element("mcptt-calling-user-id", &id("unit1"));
+        lab.ask(options, status);
+    }
+    let call = lab.send(to_task_force("unit1"));
+    let upward = lab.expect_for(TASK_FORCE, "INVITE");
+    assert_eq!(upward.request_uri(), COUNTY);
+    lab.reply(&upward, 100);
+    lab.ask(call.companion("CANCEL"), 200);
+    lab.expect(&call, 487);
+    lab.cancelled(&upward);
+}
+
+#[test]
 fn a_call_to_a_regrouped_group_is_sent_to_the_temporary_group() {
     let moved = regrouped("", "").ask(fire("unit1"), 302);
     assert_eq!(moved.contact(), PARTNER);

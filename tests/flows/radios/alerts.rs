@@ -35,7 +35,7 @@ fn an_alert_that_fails_leaves_only_the_emergency_state() {
     let asked = scene.order_alert(asking(&[Alert(false)]));
     scene.states_are("");
     scene.decide(&asked, 200, |ok| ok);
-    scene.hears("affiliated");
+    scene.expect_nothing();
 }
 
 #[test]
@@ -50,6 +50,18 @@ fn a_radio_cancels_its_alert() {
         scene.decide(&asked, status, |answer| answer);
         scene.states_are(left);
     }
+}
+
+/// 12.2.2 affiliates nobody, so the radio's own role must not believe that it has.
+#[test]
+fn a_cancellation_does_not_affiliate_the_radio() {
+    let mut scene = Scene::new(POLICE);
+    let asked = scene.order_alert(on_behalf_of("unit1", &[Alert(false)]));
+    scene.decide(&asked, 200, |ok| ok);
+    scene.expect_nothing();
+    let asked = scene.order_alert(asking(&[Alert(true)]));
+    scene.decide(&asked, 200, |ok| ok);
+    scene.hears("affiliated");
 }
 
 #[test]

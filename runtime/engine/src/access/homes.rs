@@ -63,14 +63,6 @@ impl Cx {
         })
     }
 
-    pub fn private_call_psi_of(&self, user: &User) -> Identity {
-        if self.participating_psi_of(user) == self.participating_psi() {
-            return self.private_call_psi();
-        }
-        let routed = self.routed(&user.clone().into(), |home| &home.private_call);
-        routed.unwrap_or_else(|| self.partner_private_call_psi())
-    }
-
     pub fn has_controlling_function(&self, group: &Group) -> bool {
         let domains = [self.controlling_psi(), self.partner_controlling_psi()];
         group.is_known()
