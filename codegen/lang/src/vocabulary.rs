@@ -7,6 +7,9 @@ use crate::diagnostic::Diagnostics;
 use crate::source::{Sources, Span};
 use crate::types::Type;
 
+/// The context words for which the engine keeps timers.
+const OWNERS: [&str; 6] = ["group", "session", "dialog", "membership", "interest", "caller"];
+
 #[derive(Debug, Default)]
 pub struct Vocabulary {
     pub types: BTreeMap<String, TypeKind>,
@@ -140,6 +143,11 @@ impl Vocabulary {
             }
             Kind::Timer { owner, .. } => {
                 self.require_context(owner, diagnostics);
+                if self.context(&owner.text).is_some() && !OWNERS.contains(&&*owner.text) {
+                    diagnostics
+                        .error(owner.span, "", format!("`{}` cannot have a timer", owner.text))
+                        .help(format!("a timer is of `{}`", OWNERS.join("`, `")));
+                }
                 self.events.insert(format!("expiry of {name}"), vec![owner.text.clone()]);
                 return self.timers.insert(name, owner.text.clone()).is_none();
             }
