@@ -180,7 +180,7 @@ impl Config {
             mistakes.at(codecs.span(), "`codecs` needs at least one codec");
         }
         let (media, media_ports) = media::check(&media, mistakes);
-        let documents = Documents::read(&documents, folder, mistakes);
+        let documents = Documents::read(&documents, folder, !file.xml_key.is_empty(), mistakes);
         let policy = policy::check(&shall_rules::RULES, policy, &documents.settings, mistakes);
         let node = file.node.into();
         let is_server = node == shall_engine::NodeKind::Server;

@@ -43,6 +43,8 @@ fn what_is_not_acted_on_is_named() {
     edited("<on-network>", "<on-network><transmit-time><time-warning/></transmit-time>")
         .warns(&["service.xml:4: Shall does not act on <time-warning>"]);
     edited(">false<", ">true<").warns(&["service.xml:7: <allow-signalling-protection> is true"]);
+    let key = "[[xml_key]]\nid = 1\nfile = \"spk.key\"";
+    edited(">false<", ">true<").with("spk.key", "0".repeat(32)).edit("f.toml", "# end", key).load();
 }
 
 #[test]

@@ -42,8 +42,13 @@ pub(super) struct Documents {
 }
 
 impl Documents {
-    /// Relative paths are in `folder`.
-    pub(super) fn read(paths: &Paths, folder: &Path, mistakes: &mut Mistakes) -> Self {
+    /// Relative paths are in `folder`. `has_key` says whether XML bodies are protected.
+    pub(super) fn read(
+        paths: &Paths,
+        folder: &Path,
+        has_key: bool,
+        mistakes: &mut Mistakes,
+    ) -> Self {
         let mut reader = Reader { folder, mistakes, findings: Findings::default() };
         let (mut groups, mut profiles, mut settings) = (Vec::new(), Vec::new(), Vec::new());
         for (paths, homed_here) in [(&paths.groups, true), (&paths.peer_groups, false)] {
@@ -58,7 +63,7 @@ impl Documents {
         reader.each(paths.service.as_slice(), "service-configuration-info", |root| {
             services += 1;
             match services {
-                1 => settings = service::read(root),
+                1 => settings = service::read(root, has_key),
                 _ => root.mistake("this is a second service configuration; name one file"),
             }
         });

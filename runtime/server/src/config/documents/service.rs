@@ -40,7 +40,7 @@ pub(in crate::config) struct Setting {
     pub(in crate::config) value: SettingValue,
 }
 
-pub(super) fn read(root: Element) -> Vec<Setting> {
+pub(super) fn read(root: Element, has_key: bool) -> Vec<Setting> {
     let Some(params) = root.required("service-configuration-params") else { return Vec::new() };
     let Some(network) = params.one("on-network") else {
         params.warn("there is no <on-network>, so nothing here applies to an IWF");
@@ -61,9 +61,8 @@ pub(super) fn read(root: Element) -> Vec<Setting> {
 
     let protections = ["protection-between-mcptt-servers", "signalling-protection"];
     let protection = network.one(&format!("{}/allow-signalling-protection", protections[0]));
-    if protection.and_then(Element::boolean) != Some(false) {
-        let what =
-            "<allow-signalling-protection> is true, as it is by default, and Shall protects no XML";
+    if !has_key && protection.and_then(Element::boolean) != Some(false) {
+        let what = "<allow-signalling-protection> is true, as it is by default, and there is no [[xml_key]]";
         protection.unwrap_or(network).warn(what);
     }
     let known = PRIORITIES
