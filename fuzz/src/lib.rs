@@ -39,8 +39,10 @@ fn sip(input: &[u8]) {
     for (name, _) in message.headers().iter() {
         for item in message.headers().items(name) {
             let _ = Via::parse(item).map(|via| via.branch());
-            let uri = Address::parse(item).and_then(|address| Uri::parse(address.uri));
-            if let Some(identity) = uri.map(|uri| uri.identity()) {
+            let Some(Address { uri, .. }) = Address::parse(item) else { continue };
+            let identity = Uri::parse(uri).map(|uri| uri.identity());
+            assert_eq!(Uri::identity_of(uri).as_deref(), identity.as_deref());
+            if let Some(identity) = identity {
                 assert_eq!(
                     Uri::parse(&identity).map(|uri| uri.identity()).as_ref(),
                     Some(&identity)

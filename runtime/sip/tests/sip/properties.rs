@@ -118,6 +118,14 @@ proptest! {
     }
 
     #[test]
+    fn an_identity_is_the_same_whether_or_not_its_uri_was_parsed(
+        text in "(sip|sips|SIP):[a1;?=:%&]{0,4}@(\\[::1\\]|[aA1.-]{0,3})(:0?[0-9]{0,5})?([;?@ ]a)?",
+    ) {
+        let parsed = Uri::parse(&text).map(|uri| uri.identity());
+        prop_assert_eq!(Uri::identity_of(&text).map(String::from), parsed);
+    }
+
+    #[test]
     fn any_chunking_gives_the_frames_that_were_sent(
         bodies in prop::collection::vec(prop::option::of("[\r\nl:1 ]{0,12}"), 1..6),
         cuts in prop::collection::vec(any::<Index>(), 0..100),
