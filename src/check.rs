@@ -24,8 +24,10 @@ pub(crate) struct Args {
 
 pub(crate) fn run(args: Args) -> anyhow::Result<ExitCode> {
     let rules = args.rules.or(args.folder);
-    let (sources, lock) = (rules.load()?, Lock::load(&rules.path()?)?);
+    let (sources, folder) = (rules.load()?, rules.path()?);
+    let lock = std::thread::spawn(move || Lock::load(&folder));
     let (program, mut mistakes) = shall_lang::analyse(&sources);
+    let lock = lock.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))?;
     let library = args.documents.open(&program, &lock, None)?;
 
     let mut against = vec!["the lock".to_owned()];

@@ -1,5 +1,7 @@
 //! One logical line through the grammar, and its syntax errors in plain words.
 
+use std::rc::Rc;
+
 use pest::Parser as _;
 use pest::error::{ErrorVariant, InputLocation};
 use pest::iterators::Pair;
@@ -22,38 +24,54 @@ pub(super) use grammar::Rule;
 const MAX_LINE_BYTES: usize = 2000;
 const MAX_BRACKETS: usize = 24;
 
+/// What one rule of the grammar matched.
+struct Match<'a> {
+    rule: Rule,
+    text: &'a str,
+    span: Span,
+    /// The place in the list after its last part.
+    next: usize,
+}
+
+/// Lists a match, and then its parts. pest's own tree is slow to walk more than once.
+fn flatten<'a>(pair: Pair<'a, Rule>, line: Span, list: &mut Vec<Match<'a>>) {
+    let (at, whole) = (list.len(), pair.as_span());
+    let span = Span { start: line.start + whole.start(), end: line.start + whole.end(), ..line };
+    list.push(Match { rule: pair.as_rule(), text: whole.as_str(), span, next: 0 });
+    pair.into_inner().for_each(|part| flatten(part, line, list));
+    let next = list.len();
+    // pest's own span takes in the white space and comments before an absent optional part.
+    let (end, own) = (list[next - 1].span.end, &mut list[at]);
+    if own.text.ends_with([' ', '\t', '\n']) || own.text.contains('#') {
+        (own.text, own.span.end) = (&own.text[..end - span.start], end);
+    }
+    own.next = next;
+}
+
 /// A part of a parsed line.
 #[derive(Clone)]
 pub(super) struct Node<'a> {
-    pair: Pair<'a, Rule>,
-    line: Span,
+    list: Rc<Vec<Match<'a>>>,
+    at: usize,
 }
 
 impl<'a> Node<'a> {
+    fn of(pair: Pair<'a, Rule>, line: Span) -> Self {
+        let mut list = Vec::with_capacity(64);
+        flatten(pair, line, &mut list);
+        Self { list: Rc::new(list), at: 0 }
+    }
+
     pub(super) fn rule(&self) -> Rule {
-        self.pair.as_rule()
+        self.list[self.at].rule
     }
 
     pub(super) fn text(&self) -> &'a str {
-        &self.pair.get_input()[self.pair.as_span().start()..self.end()]
-    }
-
-    /// pest's own span takes in the white space and comments before an absent optional part.
-    fn end(&self) -> usize {
-        let text = self.pair.as_str();
-        if !text.ends_with([' ', '\t', '\n']) && !text.contains('#') {
-            return self.pair.as_span().end();
-        }
-        let mut last = self.pair.clone();
-        while let Some(inner) = last.clone().into_inner().next_back() {
-            last = inner;
-        }
-        last.as_span().end()
+        self.list[self.at].text
     }
 
     pub(super) fn span(&self) -> Span {
-        let (start, end) = (self.pair.as_span().start(), self.end());
-        Span { file: self.line.file, start: self.line.start + start, end: self.line.start + end }
+        self.list[self.at].span
     }
 
     /// The text, with each run of white space as one space.
@@ -66,8 +84,12 @@ impl<'a> Node<'a> {
     }
 
     pub(super) fn parts(&self) -> impl Iterator<Item = Node<'a>> + use<'a> {
-        let line = self.line;
-        self.pair.clone().into_inner().map(move |pair| Node { pair, line })
+        let (list, mut at, end) = (self.list.clone(), self.at + 1, self.list[self.at].next);
+        std::iter::from_fn(move || {
+            let part = (at < end).then(|| Node { list: list.clone(), at })?;
+            at = list[at].next;
+            Some(part)
+        })
     }
 
     pub(super) fn all(&self, rule: Rule) -> impl Iterator<Item = Node<'a>> + use<'a> {
@@ -107,7 +129,7 @@ impl<'a> Parser<'a> {
             return None;
         }
         let error = match grammar::Grammar::parse(rule, text) {
-            Ok(mut pairs) => return pairs.next().map(|pair| Node { pair, line: span }),
+            Ok(mut pairs) => return pairs.next().map(|pair| Node::of(pair, span)),
             Err(error) => error,
         };
         let (InputLocation::Pos(at) | InputLocation::Span((at, _))) = error.location;
