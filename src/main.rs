@@ -28,13 +28,16 @@ use std::process::ExitCode;
 
 use clap::Parser;
 
+#[global_allocator]
+static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
+
 /// 3GPP MCPTT procedures as rules, compiled and run as an interworking function.
 ///
 /// Exit status is 0 for clean, 1 for findings, and 2 for a wrong call or unreadable input.
 #[derive(Parser)]
 #[command(name = "shall", version)]
 enum Command {
-    /// Run the IWF
+    /// Run an IWF or an MCPTT server
     Serve(serve::Args),
     /// Write a commented configuration
     Init(init::Args),
