@@ -23,8 +23,8 @@ type Callers = Vec<(String, String)>;
 
 /// Calls that overlap are in different groups: in one group, a call ends under its last member.
 fn callers_of(groups: usize) -> Callers {
-    // A prime stride takes every user once, in an order that no cache can foresee.
-    let users = (0..groups * 10).map(|at| at * 7919 % (groups * 10));
+    // A prime stride takes every group once, in an order that no cache can foresee.
+    let users = (0..groups * 10).map(|at| at * 7919 % groups * 10 + at / groups);
     users.map(|user| (format!("u{user}"), format!("g{}", user / 10))).collect()
 }
 
@@ -130,7 +130,10 @@ fn highest(server: &Process, callers: &Callers) -> Result<(f64, &'static str)> {
 }
 
 pub(crate) fn highest_rate(shall: &Path) -> Result<Vec<Row>> {
-    let (ours, our_limit) = highest(&lab(shall, |text| text)?, &callers_of(100))?;
+    // Enough groups that calls in one do not overlap while they queue.
+    let iwf = Process::shall(shall, &directory(1000, 10)?, free_address()?)?;
+    let (ours, our_limit) = highest(&iwf, &callers_of(1000))?;
+    drop(iwf);
     let (theirs, their_limit) = highest(&Process::kamailio()?, &kamailio_callers())?;
     let row =
         Row::new("highest rate with no failed call", "a second", ours).beside("Kamailio", theirs);

@@ -2,6 +2,7 @@
 
 use std::net::{SocketAddr, UdpSocket};
 use std::path::Path;
+use std::process::Command;
 use std::thread::{scope, sleep};
 use std::time::{Duration, Instant};
 
@@ -159,7 +160,10 @@ pub(crate) fn forwarding(shall: &Path) -> Result<Vec<Row>> {
 pub(crate) fn memory(shall: &Path) -> Result<Vec<Row>> {
     const PARTICIPANTS: usize = 10_000;
     let mut system = System::new()?;
-    let iwf = Process::shall(shall, &directory(100, 100)?, system.address)?;
+    // Memory that was freed after the start, and is still resident, would hide most of the growth.
+    let mut command = Command::new(shall);
+    command.env("MIMALLOC_PURGE_DELAY", "0");
+    let iwf = Process::serve(command, &directory(100, 100)?, system.address)?;
     let before = iwf.resident_bytes()?;
     paced(PARTICIPANTS, Duration::from_millis(1), |user| {
         let port = |at| SocketAddr::from(([127, 0, 0, 2], (10_000 + 2 * user + at) as u16));

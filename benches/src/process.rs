@@ -93,9 +93,12 @@ impl Process {
     }
 
     pub(crate) fn shall(binary: &Path, config: &str, peer: SocketAddr) -> Result<Self> {
+        Self::serve(Command::new(binary), config, peer)
+    }
+
+    pub(crate) fn serve(mut command: Command, config: &str, peer: SocketAddr) -> Result<Self> {
         let (folder, address) = (TempDir::new()?, free_address()?);
         fs::write(folder.path().join("iwf.toml"), config)?;
-        let mut command = Command::new(binary);
         command.args(["serve", "iwf.toml", "--http", "127.0.0.1:0"]);
         command.args(["--sip", &address.to_string(), "--peer", &peer.to_string()]);
         Self::start(command, address, folder)
@@ -108,8 +111,9 @@ impl Process {
             .arg(crate::root().join("benches/kamailio.cfg"))
             .arg("-Y")
             .arg(folder.path());
-        // Without tlsf it is two to three times slower, and no fair peer.
-        command.args(["-DD", "-E", "-m", "512", "-x", "tlsf", "-X", "tlsf"]);
+        // Without tlsf it is two to three times slower, and no fair peer. With 512 MB, its memory
+        // runs out at 5,000 calls a second.
+        command.args(["-DD", "-E", "-m", "4096", "-x", "tlsf", "-X", "tlsf"]);
         Self::start(command, "127.0.0.1:22060".parse()?, folder)
     }
 
