@@ -19,7 +19,7 @@ use shall_media::switch::Batch;
 use shall_sip::{Flow, MAX_MESSAGE, Routing, Transmit, Transport};
 
 use tokio::sync::mpsc;
-use tracing::{error, info, warn};
+use tracing::{error, info};
 
 use self::changes::Change;
 pub use self::changes::Reloader;
@@ -266,14 +266,14 @@ impl Server {
     async fn flush(&mut self) {
         while let Some(Transmit { flow, bytes }) = self.next_transmit() {
             let Some(at) = self.listeners.iter().position(|own| own.owns(flow)) else { continue };
-            if let (Some(udp), Transport::Udp) = (&self.listeners[at].udp, flow.transport) {
-                // The transaction's timers deal with a datagram that did not leave.
-                if let Err(error) = udp.send(&bytes, flow.remote).await {
-                    warn!(to = %flow.remote, %error, "cannot send");
-                }
+            if flow.transport == Transport::Udp {
+                self.listeners[at].outbox.push((flow.remote, bytes));
             } else {
                 self.send_on_stream(at, flow, bytes);
             }
+        }
+        for listener in &mut self.listeners {
+            listener.flush().await;
         }
         self.writer.iter_mut().for_each(|writer| writer.feed(&mut self.engine));
         self.engine.poll_media(&mut self.batch);

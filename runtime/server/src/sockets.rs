@@ -3,9 +3,11 @@
 use std::io;
 use std::net::{IpAddr, SocketAddr};
 
+use bytes::Bytes;
 use shall_sip::{Flow, Transport};
 use socket2::{Domain, Socket, Type};
 use tokio::net::TcpListener;
+use tracing::warn;
 
 use crate::udp::Udp;
 
@@ -18,6 +20,8 @@ pub(crate) struct Listener {
     /// What its connections carry. With TLS, it has no UDP socket.
     pub(crate) stream: Transport,
     pub(crate) udp: Option<Udp>,
+    /// The datagrams that leave together at the next flush.
+    pub(crate) outbox: Vec<(SocketAddr, Bytes)>,
     pub(crate) tcp: TcpListener,
 }
 
@@ -69,7 +73,15 @@ impl Listener {
         let advertise = advertise.filter(|ip| ip.is_ipv4() == address.is_ipv4());
         let tcp = TcpListener::from_std(tcp.into())?;
         let stream = if udp.is_some() { Transport::Tcp } else { Transport::Tls };
-        Ok(Self { address: tcp.local_addr()?, advertise, stream, udp, tcp })
+        Ok(Self { address: tcp.local_addr()?, advertise, stream, udp, outbox: Vec::new(), tcp })
+    }
+
+    /// The transaction's timers deal with a datagram that does not leave.
+    pub(crate) async fn flush(&mut self) {
+        if let Some(udp) = &self.udp {
+            udp.send_patiently(&self.outbox, |to, error| warn!(%to, %error, "cannot send")).await;
+        }
+        self.outbox.clear();
     }
 
     /// The address at which `remote` reaches this listener.

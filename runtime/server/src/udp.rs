@@ -68,18 +68,22 @@ impl Udp {
         }
     }
 
-    fn try_send(&self, bytes: &[u8], to: SocketAddr) -> io::Result<()> {
-        SockRef::from(&self.0).send_to(bytes, &to.into()).map(drop)
-    }
-
-    /// Waits while the system's buffer is full.
-    pub(crate) async fn send(&self, bytes: &[u8], to: SocketAddr) -> io::Result<()> {
-        loop {
-            match self.try_send(bytes, to) {
+    /// Waits while the system's buffer is full. `failed` hears of each datagram that did not leave.
+    pub(crate) async fn send_patiently(
+        &self,
+        mut rest: &[(SocketAddr, impl AsRef<[u8]>)],
+        mut failed: impl FnMut(SocketAddr, io::Error),
+    ) {
+        while let [(to, _), more @ ..] = rest {
+            match self.send_some(rest) {
+                Ok(sent) => rest = &rest[sent..],
                 Err(error) if error.kind() == io::ErrorKind::WouldBlock => {
                     tokio::time::sleep(DRAIN).await;
                 }
-                outcome => return outcome,
+                Err(error) => {
+                    failed(*to, error);
+                    rest = more;
+                }
             }
         }
     }
@@ -90,25 +94,33 @@ impl Udp {
         mut rest: &[(SocketAddr, &[u8])],
         mut failed: impl FnMut(SocketAddr),
     ) {
-        while let [(to, bytes), more @ ..] = rest {
-            let sent = match more {
-                #[cfg(target_os = "linux")]
-                [_, ..] => self.send_some(rest),
-                _ => self.try_send(bytes, *to).map(|()| 1),
-            };
-            rest = &rest[sent.inspect_err(|_| failed(*to)).unwrap_or(1)..];
+        while let [(to, _), ..] = rest {
+            rest = &rest[self.send_some(rest).inspect_err(|_| failed(*to)).unwrap_or(1)..];
         }
     }
 
     /// It stops before a datagram that fails, and gives the error if that is the first.
+    fn send_some(&self, datagrams: &[(SocketAddr, impl AsRef<[u8]>)]) -> io::Result<usize> {
+        match datagrams {
+            [] => Ok(0),
+            #[cfg(target_os = "linux")]
+            [_, _, ..] => self.send_many(datagrams),
+            [(to, bytes), ..] => {
+                SockRef::from(&self.0).send_to(bytes.as_ref(), &(*to).into()).map(|_| 1)
+            }
+        }
+    }
+
     #[cfg(target_os = "linux")]
-    fn send_some(&self, datagrams: &[(SocketAddr, &[u8])]) -> io::Result<usize> {
+    fn send_many(&self, datagrams: &[(SocketAddr, impl AsRef<[u8]>)]) -> io::Result<usize> {
         use rustix::net::{MMsgHdr, SendAncillaryBuffer, SendFlags, SocketAddrAny, sendmmsg};
 
         // So that a run of failures does not prepare a long list again and again.
         const MOST: usize = 128;
         let mut parts: Vec<(SocketAddrAny, _, SendAncillaryBuffer)> = (datagrams.iter().take(MOST))
-            .map(|(to, bytes)| ((*to).into(), [io::IoSlice::new(bytes)], Default::default()))
+            .map(|(to, bytes)| {
+                ((*to).into(), [io::IoSlice::new(bytes.as_ref())], Default::default())
+            })
             .collect();
         let mut headers: Vec<_> = (parts.iter_mut())
             .map(|(to, bytes, control)| MMsgHdr::new_with_addr(to, bytes, control))
@@ -128,12 +140,13 @@ mod tests {
         let [from, to] = [(); 2].map(|()| UdpSocket::bind("127.0.0.1:0").unwrap());
         let (good, bad) = (to.local_addr().unwrap(), SocketAddr::from(([127, 0, 0, 1], 0)));
         let burst = [(bad, "0"), (good, "1"), (bad, "2"), (bad, "3"), (good, "4"), (bad, "5")];
-        let mut failed = Vec::new();
         let burst = burst.map(|(to, text)| (to, text.as_bytes()));
-        Udp::new(from.into()).unwrap().send_all(&burst, |to| failed.push(to));
-        assert_eq!(failed, [bad; 4]);
+        let (udp, mut failed) = (Udp::new(from.into()).unwrap(), Vec::new());
+        udp.send_all(&burst, |to| failed.push(to));
+        udp.send_patiently(&burst, |to, _| failed.push(to)).await;
+        assert_eq!(failed, [bad; 8]);
         to.set_read_timeout(Some(std::time::Duration::from_secs(10))).unwrap();
-        for expected in [b"1", b"4"] {
+        for expected in [b"1", b"4", b"1", b"4"] {
             let mut buffer = [0];
             to.recv(&mut buffer).unwrap();
             assert_eq!(&buffer, expected);
