@@ -45,7 +45,7 @@ impl Node {
             self.address_media(draft, sdp, path);
             leg.stamp(sdp, matches!(draft.kind(), Kind::Request(_)));
         }
-        let mut headers = content.headers.clone();
+        let mut headers = content.headers.roomy_copy();
         let features = content.headers.get("Contact").map(|tags| tags.trim_start_matches('*'));
         if content.contact.is_some() || features.is_some() {
             // A session is reached by whatever address and transport this peer uses.

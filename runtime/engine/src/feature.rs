@@ -64,7 +64,10 @@ impl Wire for Feature {
         let mut out = String::with_capacity(self.0.len() + 16);
         out.extend([if name.contains('.') { "+" } else { "" }, name]);
         if !value.is_empty() {
-            out.extend(["=", &syntax::quote(&value.replace(':', "%3A"))]);
+            out.push('=');
+            for (at, piece) in syntax::quote(value).split(':').enumerate() {
+                out.extend([if at == 0 { "" } else { "%3A" }, piece]);
+            }
         }
         out
     }

@@ -209,6 +209,19 @@ impl Headers {
         self.lines.retain(|line| !line.is(&self.text, digest, name));
     }
 
+    /// Empty, with room for the lines of `other` and a few more.
+    pub(crate) fn with_room_for(other: &Self) -> Self {
+        let text = String::with_capacity(other.text.len() + 256);
+        Self { text, lines: Vec::with_capacity(other.lines.len() + 6) }
+    }
+
+    /// A copy that takes a few more lines without growing.
+    pub fn roomy_copy(&self) -> Self {
+        let mut copy = Self::with_room_for(self);
+        copy.append(self);
+        copy
+    }
+
     pub(crate) fn append(&mut self, other: &Self) {
         let Span(offset, _) = self.store(|text| text.push_str(&other.text));
         let moved = |Span(start, end)| Span(start + offset, end + offset);

@@ -1,6 +1,6 @@
 //! Client transactions (RFC 3261 17.1, RFC 6026 7.2), with CANCEL (9.1).
 
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use bytes::Bytes;
 use rsip::Method;
@@ -44,6 +44,7 @@ pub(super) struct Client {
     fallback: Option<Flow>,
     state: ClientState,
     interval: Duration,
+    opened: Instant,
     cancel: Cancel,
     pub(super) dialog: Option<DialogId>,
     /// A reliable provisional response has brought the answer to its offer.
@@ -117,6 +118,7 @@ impl Endpoint {
             fallback,
             state: ClientState::Calling,
             interval: T1,
+            opened: self.now,
             cancel: Cancel::No,
             dialog,
             answered_early: false,
@@ -128,10 +130,11 @@ impl Endpoint {
             client.forget_content();
         }
         self.clients_by_key.insert(key, id);
-        if flow.transport == Transport::Udp {
-            self.set_timer(Timer::ClientRepeat(id), T1);
+        match flow.transport {
+            // Most are answered before their first repeat, so that is what sets their end.
+            Transport::Udp => self.set_timer(Timer::ClientRepeat(id), T1),
+            _ => self.set_timer(Timer::ClientEnd(id), TIMEOUT),
         }
-        self.set_timer(Timer::ClientEnd(id), TIMEOUT);
         id
     }
 
@@ -229,6 +232,9 @@ impl Endpoint {
         client.interval *= 2;
         if !client.request.is(Method::Invite) {
             client.interval = client.interval.min(T2);
+        }
+        if self.deadlines.get(&Timer::ClientEnd(id)).is_none() {
+            self.deadlines.set(Timer::ClientEnd(id), client.opened + TIMEOUT);
         }
         let (flow, bytes, interval) = (client.flow, client.bytes.clone(), client.interval);
         self.transmit(flow, bytes);

@@ -120,7 +120,7 @@ impl Path {
     pub(super) fn address(&self, bare: &Request, cseq: u32) -> Request {
         let is_strict = |uri: &&str| Uri::parse(uri).is_some_and(|uri| uri.param("lr").is_none());
         let strict = self.first_route().filter(is_strict);
-        let mut headers = Headers::default();
+        let mut headers = Headers::with_room_for(&bare.headers);
         headers.push("Max-Forwards", "70");
         for route in &self.routes[usize::from(strict.is_some())..] {
             headers.push("Route", route.as_str());

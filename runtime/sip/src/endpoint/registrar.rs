@@ -50,7 +50,10 @@ impl Registrar {
 
     /// The Contact that the direct client with this identity has registered.
     pub(super) fn contact_of(&self, uri: &str) -> Option<&str> {
-        let identity = Uri::parse(uri).filter(|_| !self.locations.is_empty())?.identity();
+        if self.locations.is_empty() {
+            return None;
+        }
+        let identity = Uri::parse(uri)?.identity();
         let remote = self.location(&identity)?.remote;
         Some(&self.entries.get(&(identity, Some(remote)))?.contact)
     }
