@@ -38,6 +38,18 @@ fn an_alert_that_fails_leaves_only_the_emergency_state() {
     scene.expect_nothing();
 }
 
+/// 9.2.1.2.11: with the entry gone, the next alert must affiliate the radio anew.
+#[test]
+fn a_refused_alert_takes_its_implicit_affiliation_back() {
+    let mut scene = Scene::new(POLICE);
+    let asked = scene.order_alert(asking(&[Alert(true)]));
+    scene.decide(&asked, 403, |refusal| refusal.warning(NOT_AFFILIATED));
+    scene.expect_nothing();
+    let asked = scene.order_alert(asking(&[Alert(true)]));
+    scene.decide(&asked, 200, |ok| ok);
+    scene.hears("affiliated");
+}
+
 #[test]
 fn a_radio_cancels_its_alert() {
     for (status, left) in [(200, "MEG 2"), (403, "MEA 3, MEG 2")] {
