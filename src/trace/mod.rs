@@ -48,11 +48,12 @@ pub(crate) struct Args {
 pub(crate) fn run(args: Args) -> anyhow::Result<ExitCode> {
     args.writing.check()?;
     let (folder, sources) = (args.rules.path()?, args.rules.load()?);
+    let (project, rules) = (args.rules.project()?, sources.fingerprint());
+    let record = Record::load_ahead(&project, &rules);
     let Some(program) = rule_folder::checked(&sources) else { return Ok(ExitCode::FAILURE) };
     let (lock, scope) = (Lock::load(&folder)?, Scope::load(&folder)?);
     let library = args.documents.in_scope(&program, &lock, &scope)?;
-    let (project, rules) = (args.rules.project()?, sources.fingerprint());
-    let record = Record::load(&project, &rules);
+    let record = record();
 
     for name in &args.clauses {
         let outlined = |(spec, outline): (&String, &shall_lock::Outline)| {

@@ -1,8 +1,9 @@
 //! The user's folder of specifications and CRs.
 
 use std::collections::{BTreeMap, HashMap};
-use std::fs;
+use std::panic::resume_unwind;
 use std::path::{Path, PathBuf};
+use std::{fs, thread};
 
 use shall_spec::{ChangeRequest, Clause, Identity, Spec, Step, Version, identify};
 
@@ -41,6 +42,20 @@ fn documents(folder: &Path, depth: usize, found: &mut Vec<(usize, PathBuf)>) -> 
     Ok(())
 }
 
+fn read_side_by_side(chosen: &[(&String, &PathBuf)]) -> Result<BTreeMap<String, Spec>, Error> {
+    let read = |&(number, path): &(&String, &PathBuf)| match Spec::read(path) {
+        Ok(spec) => Ok((number.clone(), spec)),
+        Err(cause) => Err(Error::Document { path: path.clone(), cause }),
+    };
+    thread::scope(|scope| {
+        let readers: Vec<_> = chosen.iter().map(|one| scope.spawn(move || read(one))).collect();
+        readers
+            .into_iter()
+            .map(|reader| reader.join().unwrap_or_else(|e| resume_unwind(e)))
+            .collect()
+    })
+}
+
 impl Library {
     /// Reads, for each wanted spec, the wanted version, or else the latest that the folder has.
     /// CRs are read only if `lock` holds text from one.
@@ -61,22 +76,19 @@ impl Library {
             }
         }
 
-        let mut library =
-            Self { folder: folder.into(), specs: BTreeMap::new(), cr_texts: HashMap::new() };
+        let mut chosen = Vec::new();
         for (number, version) in wanted {
             let rank =
                 |(found, _): &&(Identity, _)| (Some(found.version) == *version, found.version);
             let candidates = specs.iter().rev().filter(|(found, _)| found.number == *number);
             match candidates.max_by_key(rank) {
-                Some((_, path)) => {
-                    let spec = Spec::read(path)
-                        .map_err(|cause| Error::Document { path: path.clone(), cause })?;
-                    library.specs.insert(number.clone(), spec);
-                }
+                Some((_, path)) => chosen.push((number, path)),
                 // The file that could not be read may be the very one that is wanted.
                 None => unreadable.take().map_or(Ok(()), Err)?,
             }
         }
+        let specs = read_side_by_side(&chosen)?;
+        let mut library = Self { folder: folder.into(), specs, cr_texts: HashMap::new() };
         if lock.clauses().any(|(.., clause)| !clause.crs.is_empty()) {
             let crs = others.iter().filter_map(|path| ChangeRequest::read(path).ok());
             let steps = crs.flat_map(|cr| cr.after).flat_map(|clause| clause.steps);

@@ -29,13 +29,15 @@ const FORMATS: [(&str, Format); 7] = [
 fn report(documents: Option<&Path>) -> Outcome<Report> {
     let project = Path::new(env!("CARGO_MANIFEST_DIR")).join("../..");
     let folder = project.join("rules");
-    let (sources, lock, scope) =
-        (&Sources::load(&folder)?, &Lock::load(&folder)?, &Scope::load(&folder)?);
+    let sources = &Sources::load(&folder)?;
+    let rules = sources.fingerprint();
+    let record = Record::load_ahead(&project, &rules);
+    let (lock, scope) = (&Lock::load(&folder)?, &Scope::load(&folder)?);
     let program =
         &shall_lang::check(sources).map_err(|mistakes| mistakes.report(sources, false))?;
     let open = |documents| Library::open(&project.join(documents), &scope.versions(program), lock);
-    let (library, rules) = (documents.map(open).transpose()?, sources.fingerprint());
-    let (record, verdicts) = (&Record::load(&project, &rules), &Verdicts::load(&project, &rules));
+    let library = documents.map(open).transpose()?;
+    let (record, verdicts) = (&record(), &Verdicts::load(&project, &rules));
     let inputs =
         Inputs { program, sources, lock, scope, library: library.as_ref(), record, verdicts };
     Ok(Report::of(&inputs, |_, _| true))

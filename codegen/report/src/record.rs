@@ -4,8 +4,9 @@
 //! `shall trace` finds it in any environment.
 
 use std::collections::{BTreeSet, HashSet};
+use std::panic::resume_unwind;
 use std::path::{Path, PathBuf};
-use std::{fs, io};
+use std::{fs, io, thread};
 
 use serde::{Deserialize, Serialize};
 use shall_lang::ir::{Program, StepId};
@@ -119,6 +120,13 @@ pub struct Record {
 }
 
 impl Record {
+    /// Begins [`Self::load`] on another thread. The result waits for it.
+    pub fn load_ahead(project: &Path, rules: &str) -> impl FnOnce() -> Self + use<> {
+        let (project, rules) = (project.to_owned(), rules.to_owned());
+        let loader = thread::spawn(move || Self::load(&project, &rules));
+        || loader.join().unwrap_or_else(|panic| resume_unwind(panic))
+    }
+
     /// What the project's tests have recorded for the rules with this fingerprint. A file that
     /// cannot be read is one that a test is just writing, and proves nothing yet.
     pub fn load(project: &Path, rules: &str) -> Self {
