@@ -17,7 +17,22 @@ use crate::syntax;
 /// The option tags that a request may require of us.
 const EXTENSIONS: [&str; 5] = ["100rel", "timer", "tdialog", "norefersub", "resource-priority"];
 
-type Refusal = (Response, &'static str);
+/// Why SIP alone refuses a request, and the one header that its response may need.
+pub(super) struct Refusal {
+    status: u16,
+    cause: &'static str,
+    header: Option<(&'static str, String)>,
+}
+
+impl Refusal {
+    pub(super) fn new(status: u16, cause: &'static str) -> Self {
+        Self { status, cause, header: None }
+    }
+
+    fn with(self, name: &'static str, value: impl Into<String>) -> Self {
+        Self { header: Some((name, value.into())), ..self }
+    }
+}
 
 impl Endpoint {
     pub(super) fn receive_request(&mut self, request: Request, flow: Flow) {
@@ -43,7 +58,11 @@ impl Endpoint {
                 self.receive_prack(id, dialog, received);
             }
             Ok(dialog) => self.events.push_back(Event::Request { id, received, dialog }),
-            Err((response, cause)) => self.settle(id, response, cause),
+            Err(Refusal { status, cause, header }) => {
+                let mut response = Response::new(status);
+                header.into_iter().for_each(|(name, value)| response.headers.push(name, value));
+                self.settle(id, response, cause);
+            }
         }
     }
 
@@ -51,7 +70,7 @@ impl Endpoint {
         let request = &received.request;
         let method = check_alone(request, self)?;
         if method == Method::Register {
-            return registrar::fault(received).map_or(Ok(None), |f| Err((Response::new(400), f)));
+            return registrar::fault(received).map_or(Ok(None), |f| Err(Refusal::new(400, f)));
         }
         let has_tag = request.headers.tag("To").is_some();
         if method == Method::Notify || method == Method::Subscribe && has_tag {
@@ -63,7 +82,7 @@ impl Endpoint {
                 Method::Invite | Method::Subscribe
                     if request.headers.address("Contact").is_none() =>
                 {
-                    Err((Response::new(400), "missing or malformed Contact header"))
+                    Err(Refusal::new(400, "missing or malformed Contact header"))
                 }
                 _ => Ok(None),
             };
@@ -75,7 +94,7 @@ impl Endpoint {
         let dialog = &mut self.dialogs[dialog_id];
         let cseq = request.headers.cseq().map(|cseq| cseq.0);
         if cseq < dialog.remote_cseq {
-            return Err((Response::new(500), "CSeq did not rise"));
+            return Err(Refusal::new(500, "CSeq did not rise"));
         }
         dialog.remote_cseq = cseq;
         dialog.flow = received.flow;
@@ -85,7 +104,7 @@ impl Endpoint {
         // RFC 3311 5.2: an UPDATE need not wait for an INVITE whose offer has had its answer.
         let collides = |ours| method == Method::Invite || !self.clients[ours].answered_early;
         if offers && dialog.outgoing_offer.is_some_and(collides) {
-            return Err((Response::new(491), "an offer of ours is pending"));
+            return Err(Refusal::new(491, "an offer of ours is pending"));
         }
         if let Some(earlier) = dialog.incoming_invite.filter(|_| offers) {
             let server = &self.servers[earlier];
@@ -95,7 +114,7 @@ impl Endpoint {
             } else if method == Method::Invite || !server.reliable.answered {
                 // RFC 3261 14.2, RFC 3311 5.2
                 let wait = self.random.random_range(0..=10).to_string();
-                return Err((Response::new(500).with("Retry-After", wait), "an INVITE is pending"));
+                return Err(Refusal::new(500, "an INVITE is pending").with("Retry-After", wait));
             }
         }
         if method == Method::Invite {
@@ -139,40 +158,37 @@ impl Endpoint {
 }
 
 fn no_dialog() -> Refusal {
-    (Response::new(481), "no such dialog")
+    Refusal::new(481, "no such dialog")
 }
 
 /// The checks that need no state, in the order of RFC 3261 8.2.
 fn check_alone(request: &Request, endpoint: &Endpoint) -> Result<Method, Refusal> {
-    let method = request.method().ok_or_else(|| (Response::new(501), "unknown method"))?;
+    let method = request.method().ok_or_else(|| Refusal::new(501, "unknown method"))?;
     let is_served = match method {
         Method::Register => endpoint.registrar.is_open,
         Method::Refer => endpoint.serves_refer,
         _ => true,
     };
     if !is_served {
-        return Err((Response::new(405).with("Allow", endpoint.allow()), "method not served"));
+        return Err(Refusal::new(405, "method not served").with("Allow", endpoint.allow()));
     }
     let scheme = syntax::cut(&request.uri, b':').unwrap_or_default().0;
     if !["sip", "sips", "tel"].iter().any(|served| syntax::same(scheme, served)) {
-        return Err((Response::new(416), "the Request-URI is neither sip: nor tel:"));
+        return Err(Refusal::new(416, "the Request-URI is neither sip: nor tel:"));
     }
     let known = |tag: &&str| EXTENSIONS.iter().any(|known| known.eq_ignore_ascii_case(tag));
     let unknown: Vec<_> = request.headers.items("Require").filter(|tag| !known(tag)).collect();
     if !unknown.is_empty() {
-        let response = Response::new(420).with("Unsupported", unknown.join(", "));
-        return Err((response, "requires an extension that is not supported"));
+        let refusal = Refusal::new(420, "requires an extension that is not supported");
+        return Err(refusal.with("Unsupported", unknown.join(", ")));
     }
     if request.headers.items("Content-Encoding").any(|name| !name.eq_ignore_ascii_case("identity"))
     {
-        return Err((
-            Response::new(415).with("Accept-Encoding", "identity"),
-            "the body is encoded",
-        ));
+        return Err(Refusal::new(415, "the body is encoded").with("Accept-Encoding", "identity"));
     }
     if matches!(method, Method::Invite | Method::Update) && session_timer::is_too_short(request) {
-        let response = Response::new(422).with("Min-SE", session_timer::MINIMUM.to_string());
-        return Err((response, "Session-Expires is too small"));
+        let refusal = Refusal::new(422, "Session-Expires is too small");
+        return Err(refusal.with("Min-SE", session_timer::MINIMUM.to_string()));
     }
     Ok(method)
 }

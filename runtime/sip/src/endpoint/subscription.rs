@@ -6,6 +6,7 @@ use std::time::{Duration, Instant};
 use rsip::Method;
 
 use super::dialog::Path;
+use super::inbound::Refusal;
 use super::outbound::Outgoing;
 use super::{ClientId, Endpoint, Event, Received, RequestId, ServerId, SubscriptionId};
 use super::{TIMEOUT, Timer, Token};
@@ -207,23 +208,23 @@ impl Endpoint {
         &mut self,
         server: ServerId,
         Received { request, flow }: &Received,
-    ) -> Result<(), (Response, &'static str)> {
+    ) -> Result<(), Refusal> {
         let headers = &request.headers;
         let tag = headers.tag("To").and_then(Token::parse);
         let found = tag.and_then(|tag| self.subscriptions_by_tag.get(&tag)).copied();
         let Some(id) = found.filter(|&id| self.subscriptions[id].takes(request)) else {
-            return Err((Response::new(481), "no such subscription"));
+            return Err(Refusal::new(481, "no such subscription"));
         };
         let subscription = &mut self.subscriptions[id];
         if headers.get("Event").map(package_and_id) != Some(package_and_id(&subscription.event)) {
-            return Err((Response::new(489), "not the event of this subscription"));
+            return Err(Refusal::new(489, "not the event of this subscription"));
         }
         if request.is(Method::Notify) && headers.get("Subscription-State").is_none() {
-            return Err((Response::new(400), "missing Subscription-State header"));
+            return Err(Refusal::new(400, "missing Subscription-State header"));
         }
         let cseq = headers.cseq().map(|cseq| cseq.0);
         if cseq <= subscription.remote_cseq {
-            return Err((Response::new(500), "CSeq did not rise"));
+            return Err(Refusal::new(500, "CSeq did not rise"));
         }
         (subscription.remote_cseq, subscription.flow) = (cseq, *flow);
         self.servers[server].subscription = Some(id);
